@@ -1,0 +1,86 @@
+"""How far apart two inputs are, and where, from digests that cannot be made to answer wrongly.
+
+>>> import nearsum
+>>> original = nearsum.digest(b"hello, world")
+>>> nearsum.compare(original, b"jello, world").changes
+(Change(offset=0, a=104, b=106),)
+>>> nearsum.repair(b"jello, wor", original)
+b'hello, world'
+
+The public names are those in `__all__`, here and in the modules that it lists. The rest of the
+package is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from nearsum.core.errors import (
+    BeyondRepairError,
+    FileError,
+    FormatError,
+    InputError,
+    LimitError,
+    MismatchError,
+    NearsumError,
+)
+
+if TYPE_CHECKING:
+    from nearsum import schemes
+    from nearsum._safe.digests import compare, digest, merge
+    from nearsum._safe.loading import load
+    from nearsum._safe.repairing import repair, repair_file
+    from nearsum.core.keys import Key
+    from nearsum.core.results import Change, Comparison
+    from nearsum.schemes._protocol import Digest
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BeyondRepairError",
+    "Change",
+    "Comparison",
+    "Digest",
+    "FileError",
+    "FormatError",
+    "InputError",
+    "Key",
+    "LimitError",
+    "MismatchError",
+    "NearsumError",
+    "compare",
+    "digest",
+    "load",
+    "merge",
+    "repair",
+    "repair_file",
+    "schemes",
+]
+
+# Names are imported on first use, so that each command pays only for what it runs.
+_HOMES = {
+    "Change": "core.results",
+    "Comparison": "core.results",
+    "Digest": "schemes._protocol",
+    "Key": "core.keys",
+    "compare": "_safe.digests",
+    "digest": "_safe.digests",
+    "load": "_safe.loading",
+    "merge": "_safe.digests",
+    "repair": "_safe.repairing",
+    "repair_file": "_safe.repairing",
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or type checkers would accept any misspelt name
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'nearsum' has no attribute {name!r}")
+        if name not in _HOMES:
+            return import_module(f"nearsum.{name}")
+        globals()[name] = getattr(import_module(f"nearsum.{_HOMES[name]}"), name)
+        return globals()[name]

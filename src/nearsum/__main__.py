@@ -1,0 +1,3 @@
+from nearsum.cli import main
+
+main()

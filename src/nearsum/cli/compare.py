@@ -1,0 +1,60 @@
+from typing import Literal
+
+import click
+
+import nearsum
+from nearsum.cli import _options as options
+from nearsum.cli._options import FILE
+from nearsum.cli._terminal import DIFFERENT, FINE, report
+
+
+@click.command("compare")
+@click.argument("a", type=FILE)
+@click.argument("b", type=FILE)
+@click.option("--within", type=click.IntRange(0), metavar="N", help="Exit 0 up to distance N.")
+@click.option(
+    "--unit",
+    type=click.Choice(["bytes", "bits"], case_sensitive=False),
+    default="bytes",
+    help="What --within counts.  [default: bytes]",
+)
+@click.option(
+    "-t", "--tolerance", type=int, help="Differences to resolve.  [default: the digests', or 64]"
+)
+@click.option(
+    "--as",
+    "kind",
+    type=click.Choice(["bytes"], case_sensitive=False),
+    help="Every side not named *.nsum is data of this kind, whatever it holds.",
+)
+@click.option("--all", "everything", is_flag=True, help="List every difference in full.")
+@options.key_option
+@options.threads_option
+@options.json_option
+def command(
+    a: str,
+    b: str,
+    within: int | None,
+    unit: Literal["bytes", "bits"],
+    tolerance: int | None,
+    kind: str | None,
+    everything: bool,
+    key_path: str | None,
+    threads: int | None,
+    as_json: bool,
+) -> int:
+    """Say how A and B differ.
+
+    Each is a digest or data. Data is read as the other side's digest says. When a script checks
+    data from others, give --as, so that a digest sent in its place is not taken for one.
+    """
+    from nearsum.cli._comparisons import as_document, as_lines
+    from nearsum.cli._sides import open_side
+
+    options.files_among(a, b)
+    key = options.load_key(key_path)
+    with open_side(a, b, kind) as first, open_side(b, a, kind) as second:
+        result = nearsum.compare(first, second, tolerance=tolerance, key=key, threads=threads)
+    accepted = result.verdict == "identical" if within is None else result.within(within, unit)
+    report(as_json, as_document(result), *as_lines(result, everything=everything))
+    return FINE if accepted else DIFFERENT

@@ -1,0 +1,1 @@
+"""Internal: keys, the container, results, errors, limits, input, output and threads."""

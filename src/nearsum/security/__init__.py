@@ -1,0 +1,1 @@
+"""Internal: attack costs and bounds, as pure functions of a scheme's parameters."""

@@ -1,0 +1,127 @@
+"""Writes the vectors of the container and the exact scheme: python -m tests.vectors.generate
+
+They come from the reference code, not from nearsum. A released vector never changes.
+"""
+
+import hashlib
+import struct
+from pathlib import Path
+
+from tests import reference
+from tests.schemes.exact import twin
+
+HERE = Path(__file__).parent
+OTHER_SEED = bytes(range(32))
+
+_EDGES = (16, 1024, 16384, 4 * 16384, 2**18, 2**20)  # lanes, a block, stripes, threads' pieces
+
+# offset, length, tolerance, key
+CASES = [
+    *((0, length, 1, "default") for length in (0, 1, 2**21 + 2**19 + 3)),
+    *((0, edge + step, 1, "default") for edge in _EDGES for step in (-1, 0, 1)),
+    *((0, 20_000, tolerance, "default") for tolerance in (0, 64, 513)),
+    *((offset, 40, 2, "default") for offset in (16384 - 20, 2**32 - 20, 2**36 - 20, 2**48 - 40)),
+    (0, 20_000, 2, "other"),
+]
+
+
+def content(length):
+    return hashlib.shake_128(b"nearsum").digest(length)
+
+
+def name(offset, length, tolerance, key):
+    return f"exact/offset{offset}-length{length}-t{tolerance}-{key}.nsum"
+
+
+def valid():
+    for offset, length, tolerance, key in CASES:
+        seed = OTHER_SEED if key == "other" else reference.DEFAULT_SEED
+        stored = twin.digest(content(length), tolerance, offset, seed)
+        yield name(offset, length, tolerance, key), stored
+
+
+def invalid():
+    """Each is named for its error, then for its fault."""
+    zeros = [0] * (twin.N + 6)
+
+    def made(scheme="exact", parameters=b'{"tolerance":1}', payload=None, **header):
+        payload = twin.payload(0, 1, zeros) if payload is None else payload
+        return reference.container(scheme, parameters, payload, **header)
+
+    def patched(at, new):
+        return good[:at] + new + good[at + len(new) :]
+
+    good = twin.digest(content(100), 1)
+    faults = {
+        "magic": {
+            "text": b"hello, world\n",
+            "gzip": b"\x1f\x8b\x08\x00" + bytes(60),
+            "high-bit-stripped": patched(0, b"\x09"),
+            "line-ends-converted": good.replace(b"\r\n", b"\n"),
+            "recoded-as-utf8": good.decode("latin-1").encode(),
+        },
+        "truncated": {
+            "empty": b"",
+            "in-magic": good[:5],
+            "in-header": good[:41],
+            "in-parameters": good[:50],
+            "in-payload": good[:2000],
+            "in-checksum": good[:-1],
+        },
+        "version": {"zero": made(version=0), "two": made(version=2)},
+        "size": {
+            "parameters": patched(34, struct.pack("<I", 2**20 + 1)),
+            "payload": patched(38, struct.pack("<I", 2**28 + 1)),
+        },
+        "trailing": {"newline": good + b"\n", "twice": good + good},
+        "checksum": {
+            "flags": patched(9, b"\x01"),
+            "key": patched(20, b"\0\0"),
+            "parameters": good.replace(b":1}", b":2}"),
+            "seal": patched(1000, b"\0\0"),
+            "itself": good[:-16] + bytes(16),
+        },
+        "flags": {"unknown": made(flags=0x80)},
+        "scheme": {
+            "unknown": made("fuzzy"),
+            "empty": made(""),
+            "upper-case": made("EXACT"),
+            "bytes-after-padding": made("exact\0x"),
+        },
+        "parameters": {
+            "not-json": made(parameters=b"tolerance=1"),
+            "not-an-object": made(parameters=b"[1]"),
+            "not-ascii": made(parameters='{"tolérance":1}'.encode()),
+            "deeply-nested": made(parameters=b"[" * 5000),
+            "space": made(parameters=b'{"tolerance": 1}'),
+            "escaped-name": made(parameters=b'{"\\u0074olerance":1}'),
+            "repeated": made(parameters=b'{"tolerance":1,"tolerance":1}'),
+            "fraction": made(parameters=b'{"tolerance":1.0}'),
+            "boolean": made(parameters=b'{"tolerance":true}'),
+            "string": made(parameters=b'{"tolerance":"1"}'),
+            "negative": made(parameters=b'{"tolerance":-1}'),
+            "past-the-limit": made(parameters=b'{"tolerance":8193}'),
+            "missing": made(parameters=b"{}"),
+            "unknown": made(parameters=b'{"key":1,"tolerance":1}'),
+            "marked-insecure": made(flags=1),
+        },
+        "payload": {
+            "empty": made(payload=b""),
+            "short": made(payload=twin.payload(0, 1, zeros[1:])),
+            "long": made(payload=twin.payload(0, 1, [*zeros, 0])),
+            "seal-not-reduced": made(payload=twin.payload(0, 1, [twin.Q, *zeros[1:]])),
+            "syndrome-not-reduced": made(payload=twin.payload(0, 1, [*zeros[1:], 2**32 - 1])),
+            "range-past-the-limit": made(payload=twin.payload(2**48, 1, zeros)),
+            "range-wraps": made(payload=twin.payload(2**64 - 1, 2, zeros)),
+            "no-bytes-but-sums": made(payload=twin.payload(0, 0, [1, *zeros[1:]])),
+        },
+    }
+    for code, cases in faults.items():
+        for fault, stored in cases.items():
+            yield f"invalid/{code}.{fault}.nsum", stored
+
+
+if __name__ == "__main__":
+    for path, stored in (*valid(), *invalid()):
+        (HERE / path).parent.mkdir(exist_ok=True)
+        (HERE / path).write_bytes(stored)

@@ -1,0 +1,1 @@
+"""Measurements, beside peers and against targets. Run them with `make bench`."""

@@ -60,7 +60,8 @@ def source(name: str) -> "Source":
         return Path(name)
     if sys.stdin is None:
         raise FileError("standard input is closed")
-    return sys.stdin.buffer
+    # Unbuffered: a buffered read that a signal interrupts may go back to waiting.
+    return open(sys.stdin.fileno(), "rb", buffering=0, closefd=False)
 
 
 def load_digest(name: str) -> "nearsum.Digest":

@@ -133,9 +133,9 @@ def open_source(source: Source) -> Iterator[Reader]:
                 stack.enter_context(_unchanged(name, file))
                 size = _trusted_size(file)
             yield _Stream(name, file) if size is None else _File(name, file.fileno(), size)
-        elif hasattr(source, "read"):
+        elif hasattr(source, "read") and not isinstance(source, mmap.mmap):
             stream: Any = source
-            name = stream.name if isinstance(getattr(stream, "name", 0), str) else "the stream"
+            name = _name_of(stream)
             if getattr(stream, "closed", False):
                 raise InputError(f"{name} is closed; pass an open binary file or a path")
             stack.enter_context(_unchanged(name, stream))
@@ -165,6 +165,11 @@ def byte_view(data: object) -> memoryview:
             f"expected bytes, an array, a path or a binary file, not {type(data).__name__}"
         ) from None
     return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
+
+
+def _name_of(stream: object) -> str:
+    name = getattr(stream, "name", None)
+    return name if isinstance(name, str) else "standard input" if name == 0 else "the stream"
 
 
 def _trusted_size(file: io.FileIO) -> int | None:

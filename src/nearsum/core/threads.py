@@ -6,7 +6,10 @@ more than one piece away from seeing Ctrl-C.
 
 import os
 import threading
+import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from typing import TypeVar
 
 from nearsum.core import limits
@@ -28,40 +31,42 @@ def share(
 ) -> list[Result]:
     """Call `work` once a thread, on iterators that share out `items`; return each call's result.
 
-    Items are drawn one at a time, under a lock. A thread starts only when another item is drawn, so
-    a single item costs none. The first exception stops all threads and is raised here.
+    Items are drawn one at a time, under a lock. Threads start only if there are items for them. The
+    first exception stops all threads and is raised here.
     """
-    most, source, lock = count(threads), iter(items), threading.Lock()
-    helpers: list[threading.Thread] = []
+    source, lock = iter(items), threading.Lock()
+    waiting = deque(islice(source, count(threads)))
     results: list[Result] = []
     failures: list[BaseException] = []
 
-    def portion(hires: bool) -> Iterator[Item]:
-        first = True
+    def portion() -> Iterator[Item]:
         while not failures:
             with lock:
                 try:
-                    item = next(source)
+                    item = waiting.popleft() if waiting else next(source)
                 except StopIteration:
                     return
-            if hires and not first and len(helpers) < most - 1:
-                helper = threading.Thread(target=run, args=(False,), daemon=True)
-                helper.start()
-                helpers.append(helper)
-            first = False
             yield item
 
-    def run(hires: bool) -> None:
+    def run() -> None:
         try:
-            results.append(work(portion(hires)))
+            results.append(work(portion()))
         except BaseException as failure:
             failures.append(failure)
 
-    run(True)
+    helpers = [threading.Thread(target=run, daemon=True) for _ in range(len(waiting) - 1)]
+    try:
+        for helper in helpers:
+            helper.start()
+        results.append(work(portion()))
+    except BaseException as failure:
+        failures.append(failure)
     # A helper may be waiting on a pipe that never delivers. Ctrl-C must not wait with it.
     interrupted = any(isinstance(failure, KeyboardInterrupt) for failure in failures)
+    deadline = time.monotonic() + 1
     for helper in helpers:
-        helper.join(1.0 if interrupted else None)
+        if helper.is_alive():
+            helper.join(deadline - time.monotonic() if interrupted else None)
     if failures:
         raise failures[0]
     return results

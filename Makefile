@@ -1,0 +1,39 @@
+# Each target sets up what it needs in a virtual environment of its own.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/.built
+	$(BIN)/nearsum demo
+
+test: $(VENV)/.extra-test
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.extra-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# make bench ARGS="exact --write"
+bench: $(VENV)/.extra-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.built: pyproject.toml CMakeLists.txt $(shell find native -type f) | $(BIN)/python
+	@echo "Building nearsum, which takes about a minute"
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+# An extra's packages are named directly, because `pip install .[extra]` would compile again.
+$(VENV)/.extra-%: $(VENV)/.built
+	$(BIN)/python .ci/requirements.py $* > $@.txt
+	$(BIN)/pip install --quiet --requirement $@.txt
+	@touch $@

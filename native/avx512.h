@@ -5,6 +5,16 @@
 #include <immintrin.h>
 #define SIMDE_ENABLE_NATIVE_ALIASES
 #include <simde/x86/avx512.h>
+
+// What SIMDe 0.7 lacks.
+#ifndef _mm512_cvtepu8_epi32
+#define _mm512_cvtepu8_epi32(bytes)                                         \
+    _mm512_inserti64x4(_mm512_castsi256_si512(_mm256_cvtepu8_epi32(bytes)), \
+                       _mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8)), 1)
+#endif
+#ifndef _mm512_srai_epi32
+#define _mm512_srai_epi32(a, bits) __m512i(__v16si(a) >> (bits))
+#endif
 #else
 // GCC 12 warns about the deliberately undefined vectors inside its own header (GCC bug 105593).
 #pragma GCC diagnostic push

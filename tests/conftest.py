@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -25,6 +26,15 @@ def kernel(request, monkeypatch):
         pytest.skip(f"this CPU has no {request.param}")
     monkeypatch.setenv("NEARSUM_KERNEL", request.param)
     return request.param
+
+
+@pytest.fixture(scope="session")
+def real_data():
+    """Public data sets with known answers, which are not ours to ship."""
+    path = Path(os.environ.get("NEARSUM_TEST_DATA", Path(__file__).parents[2] / "shared/data"))
+    if not path.is_dir():
+        pytest.skip("NEARSUM_TEST_DATA does not name the public data sets")
+    return path
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ from nearsum.core.errors import (
     InputError,
     LimitError,
     MismatchError,
+    MissingExtraError,
     NearsumError,
 )
 
@@ -46,6 +47,7 @@ __all__ = [
     "Key",
     "LimitError",
     "MismatchError",
+    "MissingExtraError",
     "NearsumError",
     "compare",
     "digest",

@@ -46,3 +46,12 @@ def test_hashing_works_after_a_fork():
 def test_a_bad_thread_count_is_an_error(count):
     with pytest.raises(nearsum.InputError, match="threads"):
         nearsum.digest(b"", threads=count)
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_ordered_work_keeps_its_order_and_stays_near_its_consumer(count):
+    source = itertools.count()
+    results = threads.ordered(lambda n: n * n, source, count)
+    assert list(itertools.islice(results, 50)) == [n * n for n in range(50)]
+    results.close()
+    assert next(source) <= 50 + 2 * count

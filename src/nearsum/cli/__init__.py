@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from types import FrameType
 from typing import NoReturn
 
@@ -13,7 +14,8 @@ from nearsum import NearsumError, __version__
 from nearsum.cli._terminal import ERROR, complain, progress_bars
 
 # In the order of --help. A command imports what is slow when it runs, not when it is listed.
-_COMMANDS = ("demo", "hash", "compare", "repair", "merge", "info", "keygen")
+_ORDER = "demo hash compare repair merge lookup info keygen search groups pair maxsat plan audit"
+_COMMANDS = [name for name in _ORDER.split() if find_spec(f"nearsum.cli.{name}")]
 
 
 class _Commands(click.Group):

@@ -41,6 +41,10 @@ class BeyondRepairError(NearsumError):
     """The copy differs from the original in more places than the digest tolerates."""
 
 
+class MissingExtraError(NearsumError, ImportError):
+    """An optional dependency is not installed."""
+
+
 @contextmanager
 def file_errors(action: str, name: object) -> Iterator[None]:
     """Turn the operating system's errors into ours: "cannot `action` `name`: why"."""

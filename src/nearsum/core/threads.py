@@ -70,3 +70,26 @@ def share(
     if failures:
         raise failures[0]
     return results
+
+
+def ordered(
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int | None
+) -> Iterator[Result]:
+    """Like `map`, on all threads, running at most two items a thread ahead of the consumer."""
+    from concurrent.futures import Future, ThreadPoolExecutor
+
+    workers = count(threads)
+    if workers == 1:
+        yield from map(function, items)
+        return
+    pool = ThreadPoolExecutor(workers)
+    running: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            running.append(pool.submit(function, item))
+            if len(running) > 2 * workers:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -11,7 +11,7 @@ __all__ = ["Exact"]
 
 
 def __getattr__(name: str) -> object:
-    if name in __all__:
+    if name.lower() in _registry.NAMES and name.istitle():
         return _registry.scheme_class(name.lower())
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -24,11 +24,13 @@ class Scheme(ABC, Generic[Result]):
 
     A family is a frozen dataclass whose own fields are the parameters that its digests store. It
     checks them in `__post_init__`, which also sees the parameters of untrusted digests, and it
-    offers a `sample` class method that takes the user's goal.
+    offers a `sample` class method that takes the user's goal. Only `sample` asks the planner: a
+    stored digest must still open after the estimates have changed.
     """
 
     name: ClassVar[str]
     key: Key = DEFAULT_KEY
+    insecure: bool = False
 
     @abstractmethod
     def hash(self, data: Any) -> "Digest":
@@ -82,16 +84,17 @@ class Scheme(ABC, Generic[Result]):
     @classmethod
     def _from_container(cls, stored: Container, key: Key) -> Self:
         try:
-            scheme = cls(key=key, **stored.parameters)
+            scheme = cls(key=key, insecure=stored.insecure, **stored.parameters)
         except (InputError, TypeError) as error:
             cause = error if isinstance(error, InputError) else "some are missing or unknown"
             raise FormatError("parameters", f"the digest has invalid parameters: {cause}") from None
-        if scheme._parameters() != stored.parameters or stored.insecure:
+        if scheme._parameters() != stored.parameters:
             raise FormatError("parameters", f"the digest's parameters do not fit {cls.name}")
         return scheme
 
     def _digest(self, payload: bytes) -> "Digest":
-        return Digest(Container(self.name, self._parameters(), self.key.id, payload), self)
+        stored = Container(self.name, self._parameters(), self.key.id, payload, self.insecure)
+        return Digest(stored, self)
 
     def _accept(self, digest: "Digest") -> bytes:
         """The payload of `digest`, as this function would have made it."""

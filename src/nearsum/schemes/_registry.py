@@ -5,7 +5,7 @@ from typing import Any
 
 from nearsum.core.errors import FormatError
 
-NAMES = ("exact",)
+NAMES = ("exact", "set", "peel", "gap", "sparse", "order", "euclid")
 
 
 def scheme_class(name: str) -> Any:

@@ -44,6 +44,8 @@ class Exact(Scheme[Comparison]):
     def __post_init__(self) -> None:
         checked = whole_number("the tolerance", self.tolerance, 0, limits.TOLERANCE)
         object.__setattr__(self, "tolerance", checked)
+        if self.insecure:
+            raise InputError("the exact scheme has no insecure form")
 
     @classmethod
     def sample(cls, *, tolerance: int = 64, key: Key | None = None) -> Self:

@@ -1,0 +1,1 @@
+"""Internal: readers of the files that users bring."""

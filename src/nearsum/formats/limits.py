@@ -1,0 +1,5 @@
+"""The limits on users' files. docs/text.md and docs/search-files.md give the reason for each."""
+
+LINE_BYTES = 2**24
+GZIP_FREE_BYTES = 2**24  # gzip may unpack to this much, plus GZIP_RATIO times its own size
+GZIP_RATIO = 250

@@ -3,3 +3,7 @@
 LINE_BYTES = 2**24
 GZIP_FREE_BYTES = 2**24  # gzip may unpack to this much, plus GZIP_RATIO times its own size
 GZIP_RATIO = 250
+RECORD_BYTES = 2**24  # a row of a text table, which may span lines
+COLUMNS = 2**14  # of `--as rows`
+NESTING = 100
+TITLE_LINES = 20

@@ -73,6 +73,18 @@ def decode_as(blocks: Iterable[bytes], name: str, codec: str | None) -> Iterator
     return _checked(_whole_lines(recode(blocks, codec), name), name, allow_nul=codec in _WIDE)
 
 
+def opening(
+    numbered: Iterator[tuple[int, bytes]],
+) -> tuple[str, Iterator[tuple[int, bytes]]]:
+    """The text from its first line that is not blank: a sample of whole lines, and all of it."""
+    for number, chunk in numbered:
+        if rest := chunk.lstrip():
+            start = chunk.rfind(b"\n", 0, len(chunk) - len(rest)) + 1
+            first = chunk[start:] + next(numbered, (0, b""))[1]
+            return first.decode(), chain([(number + chunk.count(b"\n", 0, start), first)], numbered)
+    return "", numbered
+
+
 def detect(head: bytes, encoding: str | None) -> str | None:
     """The codec for a file that begins with `head`. None is UTF-8 that nothing vouches for."""
     named, head = None if encoding is None else codec_name(encoding), head[:SNIFFED_BYTES]

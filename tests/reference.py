@@ -19,7 +19,7 @@ def key_stream(seed, label, start, size):
     return Cipher(algorithms.AES(derive(seed, label)), counter).encryptor().update(bytes(size))
 
 
-def container(scheme, parameters, payload, seed=DEFAULT_SEED, version=1, flags=0):
+def container(scheme, parameters, payload, seed=DEFAULT_SEED, version=1, flags=0, secret=False):
     """`parameters` is a dict, or the very bytes to store."""
     if isinstance(parameters, dict):
         parameters = json.dumps(parameters, sort_keys=True, separators=(",", ":")).encode()
@@ -27,7 +27,7 @@ def container(scheme, parameters, payload, seed=DEFAULT_SEED, version=1, flags=0
         b"\x89NSUM\r\n\x1a"
         + bytes([version, flags])
         + scheme.encode().ljust(8, b"\0")
-        + derive(seed, "key identity")
+        + derive(seed, "secret key identity" if secret else "key identity")
         + struct.pack("<II", len(parameters), len(payload))
         + parameters
         + payload

@@ -17,7 +17,7 @@ SUFFIX = ".nsum"
 # magic, version, flags, scheme, key identity, size of the parameters, size of the payload
 _HEADER = struct.Struct("<8sBB8s16sII")
 _CHECKSUM_BYTES = 16
-_INSECURE = 1
+_INSECURE, _ENCRYPTED = 1, 2
 HEADER_BYTES = _HEADER.size
 
 Parameters = dict[str, int | str | list[str]]
@@ -32,6 +32,7 @@ class Container:
     key_id: str
     payload: bytes
     insecure: bool = False
+    encrypted: bool = False
 
     def encode(self) -> bytes:
         parameters = _canonical(self.parameters)
@@ -40,7 +41,7 @@ class Container:
         header = _HEADER.pack(
             MAGIC,
             VERSION,
-            _INSECURE * self.insecure,
+            _INSECURE * self.insecure | _ENCRYPTED * self.encrypted,
             self.scheme.encode(),
             bytes.fromhex(self.key_id),
             len(parameters),
@@ -60,7 +61,7 @@ class Container:
         if _checksum(body) != stored[-_CHECKSUM_BYTES:]:
             raise _damaged("checksum", "is damaged: its checksum does not match")
         _, _, flags, scheme, key_id, parameter_size, _ = _HEADER.unpack_from(body)
-        if flags & ~_INSECURE:
+        if flags & ~(_INSECURE | _ENCRYPTED):
             raise FormatError("flags", "the digest uses an unknown feature; upgrade nearsum")
         return cls(
             scheme.rstrip(b"\0").decode("latin-1"),
@@ -68,6 +69,7 @@ class Container:
             key_id.hex(),
             body[HEADER_BYTES + parameter_size :],
             bool(flags & _INSECURE),
+            bool(flags & _ENCRYPTED),
         )
 
 

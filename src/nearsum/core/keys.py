@@ -1,4 +1,4 @@
-"""Keys. A key picks one hash function from each family; knowing it is no help to an attacker."""
+"""Keys. A key picks one hash function from each family."""
 
 import os
 import re
@@ -9,7 +9,7 @@ from typing import Self
 from blake3 import blake3
 
 from nearsum.core.errors import FormatError, InputError, file_errors
-from nearsum.core.output import atomic_output
+from nearsum.core.output import atomic_output, is_device
 
 _SEED_BYTES = 32
 _LINE = re.compile(r"nearsum-key-(\d{1,9}):(\w+):([0-9a-f]{64}):([0-9a-f]{8})")
@@ -18,14 +18,18 @@ _LONGEST_FILE = 4096
 
 @dataclass(frozen=True)
 class Key:
-    """Use `Key.generate` or `Key.load`. Digests compare only under the key that made them."""
+    """Use `Key.generate` or `Key.load`. Digests compare only under the key that made them.
+
+    A `secret` key also encrypts and authenticates its digests.
+    """
 
     _seed: bytes = field(repr=False)
+    secret: bool = False
 
     @classmethod
-    def generate(cls) -> Self:
+    def generate(cls, *, secret: bool = False) -> Self:
         """A new key, from the operating system's randomness."""
-        return cls(os.urandom(_SEED_BYTES))
+        return cls(os.urandom(_SEED_BYTES), bool(secret))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -37,9 +41,9 @@ class Key:
         match = _LINE.fullmatch(text.strip().lower())
         if not match:
             raise FormatError("key", f"{path} is not a whole key file; `nearsum keygen` makes one")
-        if match[1] != "1" or match[2] != "public":
+        if match[1] != "1" or match[2] not in ("public", "secret"):
             raise FormatError("version", f"{path} is a newer kind of key; upgrade nearsum")
-        key = cls(bytes.fromhex(match[3]))
+        key = cls(bytes.fromhex(match[3]), match[2] == "secret")
         if key._line() != match[0]:
             raise FormatError("checksum", f"the key in {path} is damaged; get a fresh copy")
         return key
@@ -58,15 +62,19 @@ class Key:
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the key file. Replacing one orphans its digests, so that takes `overwrite`."""
-        with atomic_output(path, overwrite=overwrite) as file:
+        if self.secret and is_device(path):
+            raise InputError(f"a secret key is written only to a file, and {path} is not one")
+        with atomic_output(path, overwrite=overwrite, mode=0o600 if self.secret else 0o666) as file:
             file.write(f"{self._line()}\n".encode())
 
     def _line(self) -> str:
-        return f"nearsum-key-1:public:{self._seed.hex()}:{self.id[:8]}"
+        kind = "secret" if self.secret else "public"
+        return f"nearsum-key-1:{kind}:{self._seed.hex()}:{self.id[:8]}"
 
     def _derive(self, label: str, size: int) -> bytes:
         """Key material for one use. No two uses share a label; docs/format.md lists them."""
-        return blake3(self._seed, derive_key_context=f"nearsum 1 {label}").digest(size)
+        context = f"nearsum 1 secret {label}" if self.secret else f"nearsum 1 {label}"
+        return blake3(self._seed, derive_key_context=context).digest(size)
 
 
 DEFAULT_KEY = Key(bytes(_SEED_BYTES))

@@ -11,6 +11,8 @@ from nearsum.core.errors import FileError, file_errors
 
 Path = str | os.PathLike[str]
 
+_DESCRIPTORS = "/proc/self/fd"
+
 
 def check_destinations(
     paths: Iterable[Path], *, overwrite: bool, inputs: Iterable[Path] = ()
@@ -55,14 +57,26 @@ def atomic_output(path: Path, *, overwrite: bool, mode: int = 0o666) -> Iterator
             mode &= os.stat(target).st_mode  # a replacement is no more visible than the old file
         draft = os.path.join(os.path.dirname(target), f".nearsum-{os.urandom(8).hex()}.part")
         try:
-            with open(draft, "x+b", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            nameless = _open_nameless(os.path.dirname(target), mode)
+            flags = os.O_RDWR | os.O_CREAT | os.O_EXCL
+            with open(os.open(draft, flags, mode) if nameless is None else nameless, "r+b") as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
+                if nameless is not None:  # src_dir_fd only makes Python call linkat
+                    os.link(f"{_DESCRIPTORS}/{nameless}", draft, src_dir_fd=nameless)
             _publish(draft, target, overwrite)
         finally:
-            with suppress(FileNotFoundError):
+            with suppress(OSError):
                 os.unlink(draft)
+
+
+def _open_nameless(folder: str, mode: int) -> int | None:
+    """A file that not even `kill -9` can leave behind, where the system has such files."""
+    if hasattr(os, "O_TMPFILE") and os.path.isdir(_DESCRIPTORS):
+        with suppress(OSError):
+            return os.open(folder, os.O_RDWR | os.O_TMPFILE, mode)
+    return None
 
 
 def _publish(draft: str, target: str, overwrite: bool) -> None:

@@ -1,6 +1,7 @@
 """What a comparison returns."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NoReturn
 
 from nearsum.core.errors import InputError, whole_number
@@ -26,21 +27,42 @@ class Change:
         return 8 if self.a is None or self.b is None else (self.a ^ self.b).bit_count()
 
 
+@dataclass(frozen=True)
+class Element:
+    """An element that only one side has. All but `id` is known only from that side's data.
+
+    `value` is the element as it was given, or the line, row, path or range of bytes, as text.
+    `details` has a row's fields, a path's kind, or a block's offset and length.
+    """
+
+    id: str
+    value: str | bytes | None = None
+    details: Mapping[str, str | int] | None = field(default=None, hash=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """How two inputs differ. "far" means by more than `tolerance`, and has no distance."""
+    """How two inputs differ. "far" means by more than `tolerance`, and has no distance.
+
+    Files have `changes` and a `bit_distance`. Sets have `only_a` and `only_b`, repeats included.
+    """
 
     verdict: Verdict
     tolerance: int
     distance: int | None = None
     bit_distance: int | None = None
     changes: tuple[Change, ...] = ()
+    only_a: tuple[Element, ...] = ()
+    only_b: tuple[Element, ...] = ()
+    _counts: str = field(default="bytes", repr=False)
 
     def within(self, limit: int, unit: Literal["bytes", "bits"] = "bytes") -> bool:
         """Whether the distance is at most `limit`. Raises where the digests cannot tell."""
         limit = whole_number("the limit", limit)
         if unit not in ("bytes", "bits"):
             raise InputError(f"unit must be 'bytes' or 'bits', not {unit!r}")
+        if unit == "bits" and self._counts != "bytes":
+            raise InputError("the distance between sets counts elements, not bits")
         distance = self.bit_distance if unit == "bits" else self.distance
         if distance is not None:
             return distance <= limit

@@ -5,11 +5,13 @@ import mmap
 import os
 import stat
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, cast
 
+from nearsum.core import progress
 from nearsum.core.errors import FileError, InputError, file_errors
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class Reader:
 
     name: str
     size: int | None = None
+    _advance: progress.Advance = staticmethod(lambda amount: None)
 
     def pieces(self, size: int, phase: int = 0) -> Iterator[Piece]:
         """All the bytes, cut wherever `phase` plus the position is a multiple of `size`."""
@@ -47,7 +50,15 @@ class Reader:
     def chunks(self, size: int = 1 << 20) -> Iterator[memoryview]:
         """All the bytes, in order. A chunk is valid until the next is drawn."""
         scratch = scratch_buffer(size)
-        return (piece.read(scratch) for piece in self.pieces(size))
+        for piece in self.pieces(size):
+            yield piece.read(scratch)
+            self._advance(piece.size)
+
+    @contextmanager
+    def reporting(self, verb: str) -> Iterator[None]:
+        """Show the progress of `chunks`."""
+        with progress.task(f"{verb} {self.name}", self.size) as self._advance:
+            yield
 
     def peek(self, size: int) -> bytes:
         """The first `size` bytes, or all if there are fewer. `pieces` still delivers them."""
@@ -84,7 +95,7 @@ class _File(Reader):
                 with file_errors("read", self.name):
                     count = os.preadv(self._descriptor, [scratch[done:size]], start + done)
                 if not count:
-                    raise _changed(self.name)
+                    raise changed_error(self.name)
                 done += count
             return scratch[:size]
 
@@ -149,6 +160,18 @@ def scratch_buffer(size: int) -> memoryview:
     return memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE))
 
 
+def thread_scratch(size: int) -> Callable[[], memoryview]:
+    """A function that gives each thread a scratch buffer of its own."""
+    own = threading.local()
+
+    def get() -> memoryview:
+        if not hasattr(own, "buffer"):
+            own.buffer = scratch_buffer(size)
+        return cast(memoryview, own.buffer)
+
+    return get
+
+
 def byte_view(data: object) -> memoryview:
     """The bytes of a bytes-like object, or those of an array in C order."""
     if isinstance(data, str):
@@ -182,19 +205,24 @@ def _trusted_size(file: io.FileIO) -> int | None:
 
 @contextmanager
 def _unchanged(name: str, file: IO[bytes]) -> Iterator[None]:
-    def stamp() -> tuple[int, int, int] | None:
+    def stamp() -> object:
         try:
             status = os.fstat(file.fileno())
         except (AttributeError, OSError, ValueError):  # there is no file behind this stream
             return None
-        regular = stat.S_ISREG(status.st_mode)
-        return (status.st_size, status.st_mtime_ns, status.st_ctime_ns) if regular else None
+        return stamp_of(status)
 
     before = stamp()
     yield
     if stamp() != before:
-        raise _changed(name)
+        raise changed_error(name)
 
 
-def _changed(name: str) -> FileError:
+def stamp_of(status: os.stat_result) -> object:
+    """A value that changes when an ordinary file does."""
+    regular = stat.S_ISREG(status.st_mode)
+    return (status.st_size, status.st_mtime_ns, status.st_ctime_ns) if regular else None
+
+
+def changed_error(name: str) -> FileError:
     return FileError(f"{name} changed while it was being read; try again when nothing writes to it")

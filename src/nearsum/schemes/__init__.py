@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from nearsum.schemes import _registry
 
 if TYPE_CHECKING:
+    from nearsum.schemes._euclid import Euclid
     from nearsum.schemes._exact import Exact
+    from nearsum.schemes._set import Set
 
-__all__ = ["Exact"]
+__all__ = ["Euclid", "Exact", "Set"]
 
 
 def __getattr__(name: str) -> object:

@@ -2,7 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
@@ -52,6 +52,11 @@ class Scheme(ABC, Generic[Result]):
     def _security(self) -> Level:
         """The assumption, and the cheapest attack that the estimator knows."""
 
+    @property
+    def _kind(self) -> str:
+        """How a file is read for this function: what `--as` says."""
+        return "vector" if self.name == "euclid" else "bytes"
+
     def _facts(self, payload: bytes) -> dict[str, int]:
         """What a payload says about its input, for `info`."""
         return {}
@@ -77,6 +82,9 @@ class Scheme(ABC, Generic[Result]):
     def _update(self, payload: bytes, offset: int, old: memoryview, new: memoryview) -> bytes:
         raise InputError(f"{self.name} digests cannot be updated by offset; hash the input again")
 
+    def _edit(self, payload: bytes, elements: Iterable[bytes | str], remove: bool) -> bytes:
+        raise InputError(f"{self.name} digests have no elements to add or remove")
+
     def _parameters(self) -> Parameters:
         shared = {field.name for field in fields(Scheme)}
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in shared}
@@ -94,6 +102,10 @@ class Scheme(ABC, Generic[Result]):
 
     def _digest(self, payload: bytes) -> "Digest":
         stored = Container(self.name, self._parameters(), self.key.id, payload, self.insecure)
+        if self.key.secret:
+            from nearsum.core.encryption import encrypt
+
+            stored = encrypt(stored, self.key)
         return Digest(stored, self)
 
     def _accept(self, digest: "Digest") -> bytes:
@@ -103,7 +115,7 @@ class Scheme(ABC, Generic[Result]):
             raise _different_schemes(self.name, digest.scheme)
         if self._common(digest._function(self.key)) != self:
             raise MismatchError(f"{digest} is too coarse for {self}; hash its input again")
-        return self._narrow(digest._stored.payload)
+        return self._narrow(digest._payload(self.key))
 
 
 @dataclass(frozen=True, repr=False)
@@ -119,7 +131,8 @@ class Digest:
         """Read what `to_bytes` wrote. Anything else raises FormatError."""
         decoded = Container.decode(bytes(byte_view(stored)))
         scheme = scheme_class(decoded.scheme)._from_container(decoded, DEFAULT_KEY)
-        scheme._check(decoded.payload)
+        if not decoded.encrypted:
+            scheme._check(decoded.payload)
         return cls(decoded, scheme)
 
     def to_bytes(self) -> bytes:
@@ -157,6 +170,19 @@ class Digest:
         payload = scheme._accept(self)
         return scheme._digest(scheme._update(payload, offset, byte_view(old), byte_view(new)))
 
+    def add(self, elements: Iterable[bytes | str], *, key: Key | None = None) -> "Digest":
+        """The digest of the set with these elements added."""
+        scheme = self._function(key)
+        return scheme._digest(scheme._edit(scheme._accept(self), elements, remove=False))
+
+    def remove(self, elements: Iterable[bytes | str], *, key: Key | None = None) -> "Digest":
+        """The digest of the set with one copy of each of these elements removed.
+
+        A digest can rarely check that they were there. If not, the result is that of no set.
+        """
+        scheme = self._function(key)
+        return scheme._digest(scheme._edit(scheme._accept(self), elements, remove=True))
+
     def __add__(self, other: "Digest") -> "Digest":
         """The digest of two shards together."""
         return merge([self, other]) if isinstance(other, Digest) else NotImplemented
@@ -164,9 +190,26 @@ class Digest:
     def __hash__(self) -> int:
         return hash(self._stored.payload)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """A pickle holds the stored bytes, and so never a key."""
+        return Digest.from_bytes, (self.to_bytes(),)
+
     def __repr__(self) -> str:
         parameters = "".join(f" {k}={v!r}" for k, v in self._stored.parameters.items())
         return f"<nearsum.Digest {self.scheme}{parameters}>"
+
+    def _payload(self, key: Key | None = None) -> bytes:
+        """The valid payload. A secret key, given or known, must vouch for it."""
+        known = self._scheme.key if key is None else key
+        if not (self._stored.encrypted or known.secret):
+            return self._stored.payload
+
+        from nearsum.core.encryption import decrypt
+
+        scheme = self._function(key)
+        payload = decrypt(self._stored, scheme.key)
+        scheme._check(payload)
+        return payload
 
     def _function(self, key: Key | None) -> Scheme[Any]:
         """The hash function that made this digest. `key` is needed unless it is known already."""
@@ -181,14 +224,18 @@ class Digest:
 
 def common_function(digests: Sequence[Digest], key: Key | None) -> Scheme[Any]:
     """The function, key included, under which all of `digests` compare."""
-    scheme = _common_parameters(digests)
+    scheme = common_parameters(digests)
     known = (d._scheme.key for d in digests if d._scheme.key.id == d.key_id)
-    return replace(scheme, key=digests[0]._function(key or next(known, None)).key)
+    key = digests[0]._function(key or next(known, None)).key
+    return scheme if scheme.key is key else replace(scheme, key=key)
 
 
 def merge(digests: Sequence[Digest], key: Key | None = None) -> Digest:
-    """Add up shards. That is plain addition, so the key need not be at hand."""
-    scheme = _common_parameters(digests) if key is None else common_function(digests, key)
+    """Add up shards. That is plain addition, so only a secret key need be at hand."""
+    scheme = common_parameters(digests)
+    if key or any(digest._stored.encrypted or digest._scheme.key.secret for digest in digests):
+        scheme = common_function(digests, key)
+        return scheme._digest(scheme._merge([scheme._accept(digest) for digest in digests]))
     payload = scheme._merge([scheme._narrow(digest._stored.payload) for digest in digests])
     stored = replace(digests[0]._stored, parameters=scheme._parameters(), payload=payload)
     return Digest(stored, scheme)
@@ -198,7 +245,8 @@ def invalid_payload(cause: str) -> FormatError:
     return FormatError("payload", f"the digest is invalid: {cause}; hash its input again")
 
 
-def _common_parameters(digests: Sequence[Digest]) -> Scheme[Any]:
+def common_parameters(digests: Sequence[Digest]) -> Scheme[Any]:
+    """Like `common_function`, but its key may be the wrong one."""
     _require_digests(digests)
     first, scheme = digests[0], digests[0]._scheme
     for other in digests[1:]:

@@ -52,7 +52,11 @@ def reduction_cost(problem: Sis, block: int, dimension: int) -> float:
         if log_ratio > -20
         else log_ratio + math.log(2 / math.sqrt(math.pi))
     )
-    tries = -dimension * log_erf / math.log(2)
+    return sieving_cost(block, -dimension * log_erf / math.log(2))
+
+
+def sieving_cost(block: int, tries: float) -> float:
+    """The cost of making 2**tries short vectors."""
     return _SIEVE_TIME * block + max(0.0, tries - _SIEVE_YIELD * block)
 
 
@@ -65,10 +69,10 @@ def best_reduction(problem: Sis) -> tuple[float, int]:
         shortest = math.sqrt(problem.rows * math.log(problem.modulus) / slope)
         low = min(max(block, problem.rows + 1), problem.columns)
         high = min(max(low, round(2 * shortest)), problem.columns)
-        return _valley(lambda dimension: reduction_cost(problem, block, dimension), low, high)[0]
+        return valley(lambda dimension: reduction_cost(problem, block, dimension), low, high)[0]
 
     largest = min(problem.columns, problem.rows * problem.modulus.bit_length())
-    return _valley(cost, _SMALLEST_BLOCK, max(_SMALLEST_BLOCK, largest))
+    return valley(cost, _SMALLEST_BLOCK, max(_SMALLEST_BLOCK, largest))
 
 
 def lattice(problem: Sis) -> Attack:
@@ -120,7 +124,7 @@ def _staged(problem: Sis, stages: int) -> Attack:
         return max(rest / max(levels, 1), best_reduction(stage)[0])
 
     share = max(1, problem.rows // stages)
-    bits, _ = _valley(cost, 1 if levels > 0 else share, share)
+    bits, _ = valley(cost, 1 if levels > 0 else share, share)
     reductions = "lattice reduction" if stages == 1 else f"{stages} lattice reductions"
     return Attack(f"{levels} birthday levels, then {reductions}", bits)
 
@@ -134,7 +138,7 @@ def cheapest(problem: Sis) -> Attack:
     return min(attacks, key=lambda attack: attack.bits)
 
 
-def _valley(cost: Callable[[int], float], low: int, high: int) -> tuple[float, int]:
+def valley(cost: Callable[[int], float], low: int, high: int) -> tuple[float, int]:
     """The least value, and its first place, of a function that falls and then never falls again."""
     while low < high:
         middle = (low + high) // 2

@@ -1,0 +1,76 @@
+"""From elements to ids, and from ids to a sketch, on all cores."""
+
+from array import array
+from collections.abc import Iterable, Iterator
+from functools import reduce
+from operator import add
+
+from nearsum._native import set as native
+from nearsum.core import kernels, threads
+from nearsum.core.errors import InputError
+from nearsum.core.keys import Key
+from nearsum.schemes._set.sketch import ID_BYTES, Sketch, check_count
+
+# A list of elements, or lines of text with a line feed after each.
+Batch = list[bytes] | bytes
+
+_BATCH_ELEMENTS = 8192
+_BATCH_BYTES = 1 << 20
+_STEP = 32768 * ID_BYTES  # ids for one native call, which is as long as Ctrl-C has to wait
+
+
+def batches(elements: Iterable[bytes | str]) -> Iterator[list[bytes]]:
+    """A user's elements, as bytes."""
+    if isinstance(elements, str | bytes | bytearray) or not isinstance(elements, Iterable):
+        raise InputError(f"expected an iterable of elements, not one {type(elements).__name__}")
+    batch: list[bytes] = []
+    size = 0
+    for element in elements:
+        batch.append(element if type(element) is bytes else as_bytes(element))
+        size += len(batch[-1])
+        if len(batch) == _BATCH_ELEMENTS or size >= _BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+    yield batch
+
+
+def as_bytes(element: object) -> bytes:
+    if isinstance(element, str):
+        try:
+            return element.encode()
+        except UnicodeEncodeError:
+            raise InputError(f"{element[:40]!r} is not valid Unicode; pass it as bytes") from None
+    if isinstance(element, bytes | bytearray | memoryview):
+        return bytes(element)
+    raise InputError(f"an element must be bytes or str, not {type(element).__name__}")
+
+
+def ids_of(batch: Batch, key: Key) -> bytes:
+    """The packed ids of a batch's elements, in order."""
+    id_key = key._derive("set id", 32)
+    if isinstance(batch, bytes):
+        return native.ids_of_lines(id_key, batch)
+    return native.ids_of(id_key, b"".join(batch), array("Q", map(len, batch)))
+
+
+def with_ids(sketch: Sketch, ids: bytes, key: Key) -> Sketch:
+    count = check_count(sketch.count + len(ids) // ID_BYTES)
+    seal, locator = array("I", sketch.seal), sketch.locator
+    for start in range(0, len(ids), _STEP):
+        part = ids[start : start + _STEP]
+        native.add_to_seal(kernels.active(), seal, key._derive("set seal", 32), part)
+        locator = native.locator_with(locator, part)
+    return Sketch(count, seal, locator)
+
+
+def sketch_of(source: Iterable[Batch], tolerance: int, key: Key, workers: int | None) -> Sketch:
+    def work(share: Iterator[Batch]) -> Sketch:
+        # A few ids cost as much as a locator's worth, so small batches wait for company.
+        sketch, waiting = Sketch.empty(tolerance), b""
+        for batch in share:
+            waiting += ids_of(batch, key)
+            if len(waiting) >= 4 * len(sketch.locator):
+                sketch, waiting = with_ids(sketch, waiting, key), b""
+        return with_ids(sketch, waiting, key)
+
+    return reduce(add, threads.share(work, source, workers))

@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18...4.1)
 project(nearsum LANGUAGES CXX)
 
 option(NEARSUM_WERROR "Treat compiler warnings as errors" OFF)
+option(NEARSUM_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(NEARSUM_EMULATE_AVX512 "Build the AVX-512 kernels on SIMDe, to test them on an AVX2 CPU" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
@@ -48,4 +49,9 @@ install(TARGETS _native LIBRARY DESTINATION nearsum)
 foreach(target kernels _native)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${NEARSUM_WERROR}>:-Werror>)
+  if(NEARSUM_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
 endforeach()

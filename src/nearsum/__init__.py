@@ -29,9 +29,11 @@ if TYPE_CHECKING:
     from nearsum import schemes
     from nearsum._safe.digests import compare, digest, merge
     from nearsum._safe.loading import load
+    from nearsum._safe.looking_up import lookup
     from nearsum._safe.repairing import repair, repair_file
+    from nearsum._safe.sets import digest_set, resolve
     from nearsum.core.keys import Key
-    from nearsum.core.results import Change, Comparison
+    from nearsum.core.results import Change, Comparison, Element
     from nearsum.schemes._protocol import Digest
 
 __version__ = "0.1.0"
@@ -41,6 +43,7 @@ __all__ = [
     "Change",
     "Comparison",
     "Digest",
+    "Element",
     "FileError",
     "FormatError",
     "InputError",
@@ -51,10 +54,13 @@ __all__ = [
     "NearsumError",
     "compare",
     "digest",
+    "digest_set",
     "load",
+    "lookup",
     "merge",
     "repair",
     "repair_file",
+    "resolve",
     "schemes",
 ]
 
@@ -63,13 +69,17 @@ _HOMES = {
     "Change": "core.results",
     "Comparison": "core.results",
     "Digest": "schemes._protocol",
+    "Element": "core.results",
     "Key": "core.keys",
     "compare": "_safe.digests",
     "digest": "_safe.digests",
+    "digest_set": "_safe.sets",
     "load": "_safe.loading",
+    "lookup": "_safe.looking_up",
     "merge": "_safe.digests",
     "repair": "_safe.repairing",
     "repair_file": "_safe.repairing",
+    "resolve": "_safe.sets",
 }
 
 

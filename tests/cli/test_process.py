@@ -104,3 +104,23 @@ def test_help_and_hash_start_without_the_slow_imports(process, arguments):
     assert result.returncode == 0
     assert "click" in imported
     assert not imported & {"numpy", "flint", "rich", "scipy"}
+
+
+@pytest.mark.parametrize("moment", ["fsync", "link", "replace", "unlink"])
+@pytest.mark.parametrize("command", [("hash", "damaged"), ("repair", "damaged", "a.nsum")])
+def test_kill_9_at_any_step_of_a_write_leaves_the_old_file_or_the_new(folder, command, moment):
+    (folder / "out").write_bytes(b"old")
+    script = f"import os, nearsum.cli; os.{moment} = lambda *a, **k: os.kill(os.getpid(), 9); "
+    arguments = ["-c", script + "nearsum.cli.main()", *command, "-o", "out", "--force"]
+    assert subprocess.run([sys.executable, *arguments]).returncode == -9
+    new = DATA if command[0] == "repair" else nearsum.digest(folder / "damaged").to_bytes()
+    assert (folder / "out").read_bytes() == (new if moment == "unlink" else b"old")
+
+
+def test_the_shell_completes_commands_and_choices(process):
+    def completed(line):
+        words = {"COMP_WORDS": line, "COMP_CWORD": str(line.count(" "))}
+        return process(env=os.environ | words | {"_NEARSUM_COMPLETE": "bash_complete"}).stdout
+
+    assert completed("nearsum comp").split() == [b"plain,compare"]
+    assert completed("nearsum hash --as li").split() == [b"plain,lines"]

@@ -7,6 +7,12 @@ import nearsum
 from nearsum.core.output import atomic_output
 
 
+@pytest.fixture(autouse=True, params=["nameless", "named"])
+def draft(request, monkeypatch):
+    if request.param == "named":
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+
+
 def write(path, overwrite=False, meanwhile=lambda: None):
     with atomic_output(path, overwrite=overwrite) as file:
         file.write(b"new")
@@ -37,6 +43,7 @@ def test_a_disk_that_fills_at_the_last_moment_leaves_nothing(folder, monkeypatch
 @pytest.mark.parametrize("hard_links", [True, False])
 def test_a_file_that_appears_meanwhile_is_not_replaced(folder, monkeypatch, hard_links):
     if not hard_links:
+        monkeypatch.delattr(os, "O_TMPFILE", raising=False)
         monkeypatch.setattr(os, "link", raiser(OSError(errno.EPERM, "")))
     with pytest.raises(nearsum.FileError, match="exists"):
         write("out", meanwhile=lambda: (folder / "out").write_bytes(b"theirs"))
@@ -51,6 +58,12 @@ def test_replacing_follows_a_link_and_keeps_a_private_file_private(folder):
     assert (folder / "link").is_symlink()
     assert (folder / "target").read_bytes() == b"new"
     assert (folder / "target").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_read_only_folder_is_an_error(folder, monkeypatch):
+    monkeypatch.setattr(os, "open", raiser(OSError(errno.EROFS, "Read-only file system")))
+    with pytest.raises(nearsum.FileError, match="cannot write out: read-only file system"):
+        write("out")
 
 
 def test_a_pipe_is_written_to_not_replaced(folder):

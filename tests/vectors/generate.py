@@ -1,4 +1,4 @@
-"""Writes the vectors of the container and the exact scheme: python -m tests.vectors.generate
+"""Writes the vectors of the container, `exact` and `set`: python -m tests.vectors.generate
 
 They come from the reference code, not from nearsum. A released vector never changes.
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tests import reference
 from tests.schemes.exact import twin
+from tests.schemes.set import twin as set_twin
 
 HERE = Path(__file__).parent
 OTHER_SEED = bytes(range(32))
@@ -24,6 +25,9 @@ CASES = [
     (0, 20_000, 2, "other"),
 ]
 
+LINES = "one\ntwo\n two \ntwo\nzwölf\n".encode()
+TREE = [(b"d", b"", b"sub"), (b"f", b"content", b"sub/file"), (b"l", b"sub", b"link")]
+
 
 def content(length):
     return hashlib.shake_128(b"nearsum").digest(length)
@@ -38,6 +42,11 @@ def valid():
         seed = OTHER_SEED if key == "other" else reference.DEFAULT_SEED
         stored = twin.digest(content(length), tolerance, offset, seed)
         yield name(offset, length, tolerance, key), stored
+    blocks = set_twin.block_elements(content(2500), 1000)
+    tree = [set_twin.tree_element(*entry) for entry in TREE]
+    yield "set/lines.nsum", set_twin.digest(LINES.splitlines(), 4)
+    yield "set/blocks.nsum", set_twin.digest(blocks, 4, kind="blocks", block_size=1000)
+    yield "set/tree.nsum", set_twin.digest(tree, 4, kind="tree")
 
 
 def invalid():
@@ -50,6 +59,10 @@ def invalid():
 
     def patched(at, new):
         return good[:at] + new + good[at + len(new) :]
+
+    def of_set(count=1, seal=0, locator=(0, 0), **parameters):
+        payload = struct.pack("<Q", count) + bytes([seal]) * 4096 + set_twin.packed(locator)
+        return reference.container("set", {"kind": "lines", "tolerance": 1} | parameters, payload)
 
     good = twin.digest(content(100), 1)
     faults = {
@@ -104,9 +117,19 @@ def invalid():
             "missing": made(parameters=b"{}"),
             "unknown": made(parameters=b'{"key":1,"tolerance":1}'),
             "marked-insecure": made(flags=1),
+            "set-unknown-kind": of_set(kind="words"),
+            "set-no-block-size": of_set(kind="blocks"),
+            "set-needless-block-size": of_set(block_size=512),
+            "set-unsorted-columns": of_set(kind="rows", columns=["b", "a"], all_columns=1),
+            "set-columns-not-a-list": of_set(kind="rows", columns="a", all_columns=1),
         },
         "payload": {
             "empty": made(payload=b""),
+            "set-short": of_set(locator=[0]),
+            "set-count-past-the-limit": of_set(count=2**30 + 1),
+            "set-not-reduced": of_set(locator=[set_twin.P, 0]),
+            "set-degree-past-the-count": of_set(locator=[1, 1]),
+            "set-empty-with-a-seal": of_set(count=0, seal=1),
             "short": made(payload=twin.payload(0, 1, zeros[1:])),
             "long": made(payload=twin.payload(0, 1, [*zeros, 0])),
             "seal-not-reduced": made(payload=twin.payload(0, 1, [twin.Q, *zeros[1:]])),

@@ -25,6 +25,18 @@ def test_each_kernel_reproduces_each_vector_and_compares_with_it(kernel):
         assert not tolerance or nearsum.repair(data[:-1], path, key=key) == data
 
 
+def test_each_kernel_reproduces_the_vectors_of_sets(kernel, folder):
+    (folder / "sub").mkdir()
+    (folder / "sub/file").write_bytes(b"content")
+    (folder / "link").symlink_to("sub")
+    made = {
+        "lines": nearsum.digest(generate.LINES, 4, kind="lines"),
+        "blocks": nearsum.digest(generate.content(2500), 4, kind="blocks", block_size=1000),
+        "tree": nearsum.digest(folder, 4),
+    }
+    assert made == {kind: nearsum.load(HERE / f"set/{kind}.nsum") for kind in made}
+
+
 @pytest.mark.parametrize("path", INVALID, ids=lambda path: path.stem)
 def test_an_invalid_digest_gets_its_named_error(path):
     with pytest.raises(nearsum.FormatError) as caught:

@@ -2,11 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import TypeVar
 
 from nearsum.core import container
 from nearsum.core.errors import FormatError, InputError
 from nearsum.core.sources import Source, open_source
 from nearsum.schemes._protocol import Digest
+
+Data = TypeVar("Data")
 
 
 def load(path: str | os.PathLike[str]) -> Digest:
@@ -26,12 +29,13 @@ def read_digest(source: Source) -> Digest:
             raise FormatError(error.code, f"{reader.name}: {error}") from None
 
 
-def digest_or_data(side: "Digest | Source") -> "Digest | Source":
+def digest_or_data(side: Data) -> Digest | Data:
     """The digest in a file named *.nsum; otherwise `side` as it is.
 
     Content has no say. If it had, a file could pass for any other by holding that one's digest.
     """
-    return load(side) if isinstance(side, os.PathLike) and has_digest_name(side) else side
+    named = isinstance(side, os.PathLike) and has_digest_name(side) and not os.path.isdir(side)
+    return load(side) if named else side  # type: ignore[arg-type]
 
 
 def has_digest_name(path: str | os.PathLike[str]) -> bool:

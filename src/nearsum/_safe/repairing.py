@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import IO
 
 from nearsum._safe.loading import load
-from nearsum.core import progress
 from nearsum.core.errors import BeyondRepairError, FileError, InputError
 from nearsum.core.keys import Key
 from nearsum.core.output import atomic_output, check_destinations, is_device
@@ -91,11 +90,11 @@ def _copy(damaged: Source, draft: IO[bytes], length: int, tolerance: int) -> str
     with open_source(damaged) as reader:
         if reader.size is not None and abs(reader.size - length) > tolerance:
             return None
-        with progress.task(f"copying {reader.name}", reader.size) as advance:
+        with reader.reporting("copying"):
             for chunk in reader.chunks():
                 if draft.tell() + len(chunk) > length + tolerance:
                     return None
-                advance(draft.write(chunk))
+                draft.write(chunk)
         return reader.name
 
 

@@ -14,8 +14,10 @@ from nearsum import NearsumError, __version__
 from nearsum.cli._terminal import ERROR, complain, progress_bars
 
 # In the order of --help. A command imports what is slow when it runs, not when it is listed.
-_ORDER = "demo hash compare repair merge lookup info keygen search groups pair maxsat plan audit"
+_ORDER = "demo hash compare repair merge lookup resolve info keygen "
+_ORDER += "search groups pair maxsat plan audit"
 _COMMANDS = [name for name in _ORDER.split() if find_spec(f"nearsum.cli.{name}")]
+_COMPLETION = "_NEARSUM_COMPLETE"
 
 
 class _Commands(click.Group):
@@ -47,6 +49,10 @@ def main() -> NoReturn:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, _stop)
+    if instruction := os.environ.get(_COMPLETION):
+        from click.shell_completion import shell_complete
+
+        sys.exit(shell_complete(nearsum, {}, "nearsum", _COMPLETION, instruction))
     sys.exit(run(sys.argv[1:]))
 
 

@@ -1,64 +1,28 @@
 """A comparison as text and as JSON."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict
-from typing import TYPE_CHECKING
+from typing import Any
 
-from nearsum.cli._terminal import counted
-
-if TYPE_CHECKING:
-    from nearsum import Change, Comparison
-
-_RUNS_SHOWN = 20
-_BYTES_SHOWN = 8
+from nearsum.cli import _byte_changes, _set_changes
+from nearsum.core.results import Comparison
 
 
-def as_document(result: "Comparison") -> dict[str, object]:
-    return asdict(result)
+def as_document(result: Any) -> dict[str, Any]:
+    if not isinstance(result, Comparison):
+        return asdict(result)
+    head = {"verdict": result.verdict, "tolerance": result.tolerance, "distance": result.distance}
+    if result._counts == "bytes":
+        return head | _byte_changes.document(result)
+    return head | _set_changes.document(result)
 
 
-def as_lines(result: "Comparison", *, everything: bool = False) -> Iterator[str]:
-    if result.verdict == "identical":
+def as_lines(result: Any, *, everything: bool = False) -> Iterator[str]:
+    if not isinstance(result, Comparison):
+        yield from result._lines()
+    elif result.verdict == "identical":
         yield "identical"
-    elif result.distance is None or result.bit_distance is None:
-        yield f"far: the inputs differ in more than {counted(result.tolerance, 'byte')}"
-        yield "Bytes are compared by position, so one insertion shifts all that follow."
+    elif result._counts == "bytes":
+        yield from _byte_changes.lines(result, everything)
     else:
-        runs = _runs(result.changes)
-        yield (
-            f"near: the inputs differ in {counted(result.distance, 'byte')} "
-            f"({counted(result.bit_distance, 'bit')}), in {counted(len(runs), 'place')}"
-        )
-        shown = runs if everything else runs[:_RUNS_SHOWN]
-        yield from _run_lines(shown, None if everything else _BYTES_SHOWN)
-        if len(shown) < len(runs):
-            yield f"  and {len(runs) - len(shown):,} more; --all or --json lists every one"
-
-
-def _runs(changes: Sequence["Change"]) -> list[list["Change"]]:
-    """Neighbouring changes of one kind: altered, only in A, or only in B."""
-    runs: list[list[Change]] = []
-    follows = None
-    for change in changes:
-        kind = (change.a is None, change.b is None)
-        if (change.offset, kind) != follows:
-            runs.append([])
-        runs[-1].append(change)
-        follows = (change.offset + 1, kind)
-    return runs
-
-
-def _run_lines(runs: list[list["Change"]], most: int | None) -> Iterator[str]:
-    def column(values: list[int | None]) -> str:
-        if values[0] is None:
-            return "(past the end)"
-        more = " ..." if most and len(values) > most else ""
-        return " ".join(f"{value:02x}" for value in values[:most]) + more
-
-    rows = [("offset", "bytes", "A", "B")] + [
-        (str(run[0].offset), str(len(run)), column([c.a for c in run]), column([c.b for c in run]))
-        for run in runs
-    ]
-    widths = [max(len(row[k]) for row in rows) for k in range(3)]
-    for offset, size, a, b in rows:
-        yield f"  {offset:>{widths[0]}}  {size:>{widths[1]}}  {a:<{min(widths[2], 27)}}  {b}"
+        yield from _set_changes.lines(result)

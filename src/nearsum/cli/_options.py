@@ -1,10 +1,12 @@
 """Options and arguments that several commands share."""
 
+import os
 import re
 import sys
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO, TypeVar
 
 import click
 
@@ -13,6 +15,8 @@ from nearsum.core.errors import FileError, InputError
 
 if TYPE_CHECKING:
     from nearsum.core.sources import Source
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 STANDARD = "-"  # standard input or output, in place of a path
 
@@ -32,6 +36,17 @@ class _Size(click.ParamType):  # type: ignore[type-arg]
         return int(int(match[1]) * base ** " kmgt".index(match[2] or " "))
 
 
+def _split_names(ctx: click.Context, param: click.Parameter, value: str | None) -> list[str] | None:
+    """Names with commas between them; one that holds a comma is quoted, as in CSV."""
+    import csv
+
+    return (
+        None
+        if value is None
+        else next(csv.reader([value.replace("\n", " ")], skipinitialspace=True))
+    )
+
+
 SIZE = _Size()
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -40,6 +55,28 @@ key_option = click.option(
     "--key", "key_path", type=FILE, help="A key file from `keygen`.  [default: the built-in key]"
 )
 threads_option = click.option("--threads", type=int, help="Threads to use.  [default: all cores]")
+encoding_option = click.option("--encoding", help="The text's encoding.  [default: detected]")
+columns_option = click.option(
+    "--columns", metavar="A,B,...", callback=_split_names, help="With rows: only these columns."
+)
+block_size_option = click.option(
+    "--block-size", type=SIZE, help="With blocks: their size.  [default: 64KiB]"
+)
+
+
+def kind_option(purpose: str) -> "Callable[[Command], Command]":
+    kinds = ["bytes", "lines", "rows", "tree", "blocks", "vector"]
+    return click.option(
+        "--as", "kind", type=click.Choice(kinds, case_sensitive=False), help=purpose
+    )
+
+
+def digest_name(path: str) -> str:
+    """Where the digest of `path` goes by default: beside it, also if it is a folder."""
+    trimmed = path.rstrip("/")
+    return (
+        os.path.abspath(path) if os.path.basename(trimmed) in ("", ".", "..") else trimmed
+    ) + ".nsum"
 
 
 def load_key(path: str | None) -> "nearsum.Key | None":

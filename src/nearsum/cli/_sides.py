@@ -21,15 +21,23 @@ def open_side(name: str, other: str, kind: str | None) -> Iterator["Digest | Sou
     by holding that one's digest.
     """
     source = options.source(name)
-    if os.path.basename(other) == os.path.basename(name) + container.SUFFIX:
-        kind = "bytes"
-    elif has_digest_name(name):
+    is_data = os.path.basename(other) == os.path.basename(name) + container.SUFFIX
+    if os.path.isdir(name):
+        yield source
+        return
+    if has_digest_name(name) and not is_data:
         yield read_digest(source)
         return
     with open_source(source) as reader:
-        if kind or not container.resembles_digest(reader.peek(container.HEADER_BYTES)):
-            yield reader
-        else:
+        if not (kind or is_data) and container.resembles_digest(
+            reader.peek(container.HEADER_BYTES)
+        ):
             digest = read_digest(reader)
             complain(f"note: {reader.name} is read as a digest; if it is data, say --as bytes")
             yield digest
+        else:  # a path can be read twice, but one named *.nsum would be taken for a digest
+            yield (
+                source
+                if name != options.STANDARD and os.path.isfile(name) and not has_digest_name(name)
+                else reader
+            )

@@ -12,6 +12,8 @@ from nearsum.core import progress
 
 FINE, DIFFERENT, ERROR = 0, 1, 2
 
+NOUNS = {"lines": "line", "rows": "row", "tree": "entry", "blocks": "block"}
+
 _QUIET_SECONDS = 0.7  # work shorter than this shows no bar
 
 
@@ -45,7 +47,8 @@ def complain(message: str) -> None:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    plural = f"{noun[:-1]}ies" if noun.endswith("ry") else f"{noun}s"
+    return f"{number:,} {noun if number == 1 else plural}"
 
 
 def progress_bars() -> AbstractContextManager[None]:

@@ -1,4 +1,4 @@
-from typing import Literal
+from typing import Any, Literal
 
 import click
 
@@ -21,12 +21,10 @@ from nearsum.cli._terminal import DIFFERENT, FINE, report
 @click.option(
     "-t", "--tolerance", type=int, help="Differences to resolve.  [default: the digests', or 64]"
 )
-@click.option(
-    "--as",
-    "kind",
-    type=click.Choice(["bytes"], case_sensitive=False),
-    help="Every side not named *.nsum is data of this kind, whatever it holds.",
-)
+@options.kind_option("Every side not named *.nsum is data of this kind, whatever it holds.")
+@options.columns_option
+@options.encoding_option
+@options.block_size_option
 @click.option("--all", "everything", is_flag=True, help="List every difference in full.")
 @options.key_option
 @options.threads_option
@@ -36,12 +34,10 @@ def command(
     b: str,
     within: int | None,
     unit: Literal["bytes", "bits"],
-    tolerance: int | None,
-    kind: str | None,
     everything: bool,
     key_path: str | None,
-    threads: int | None,
     as_json: bool,
+    **reading: Any,
 ) -> int:
     """Say how A and B differ.
 
@@ -52,9 +48,13 @@ def command(
     from nearsum.cli._sides import open_side
 
     options.files_among(a, b)
-    key = options.load_key(key_path)
+    key, kind = options.load_key(key_path), reading["kind"]
     with open_side(a, b, kind) as first, open_side(b, a, kind) as second:
-        result = nearsum.compare(first, second, tolerance=tolerance, key=key, threads=threads)
-    accepted = result.verdict == "identical" if within is None else result.within(within, unit)
+        result = nearsum.compare(first, second, key=key, **reading)
+    accepted = (
+        getattr(result, "verdict", None) == "identical"
+        if within is None
+        else result.within(within, unit)
+    )
     report(as_json, as_document(result), *as_lines(result, everything=everything))
     return FINE if accepted else DIFFERENT

@@ -1,59 +1,60 @@
+from typing import Any
+
 import click
 
 import nearsum
 from nearsum.cli import _options as options
 from nearsum.cli._options import FILE, SIZE, STANDARD
-from nearsum.cli._terminal import counted, say, say_json
+from nearsum.cli._terminal import NOUNS, counted, say, say_json
 
 
 @click.command("hash")
 @click.argument("paths", nargs=-1, required=True, type=FILE, metavar="PATH...")
 @click.option("-t", "--tolerance", default=64, show_default=True, help="Differences to resolve.")
-@click.option(
-    "--as", "kind", type=click.Choice(["bytes"], case_sensitive=False), help="How to read PATH."
-)
-@click.option(
-    "--scheme", type=click.Choice(["exact"], case_sensitive=False), help="The hash family."
-)
-@click.option("--offset", type=SIZE, default=0, help="PATH is a shard that starts at this offset.")
+@options.kind_option("How to read PATH.  [default: bytes, or tree for a folder]")
 @click.option("-o", "--output", type=FILE, help="Where the digest goes.  [default: PATH.nsum]")
+@click.option("--offset", type=SIZE, default=0, help="PATH is a shard that starts at this offset.")
+@options.columns_option
+@options.encoding_option
+@options.block_size_option
 @options.key_option
 @options.threads_option
 @options.force_option
 @options.json_option
 def command(
     paths: tuple[str, ...],
-    tolerance: int,
-    kind: str | None,
-    scheme: str | None,
-    offset: int,
     output: str | None,
     key_path: str | None,
-    threads: int | None,
     force: bool,
     as_json: bool,
+    **choices: Any,
 ) -> None:
     """Write the digest of each PATH.
 
     `-` is standard input; its digest goes to standard output unless -o names a file.
     """
-    from nearsum.core.container import SUFFIX
-
-    if len(paths) > 1 and (output is not None or offset or STANDARD in paths):
+    if len(paths) > 1 and (output is not None or choices["offset"] or STANDARD in paths):
         raise click.UsageError("-o, --offset and `-` go with a single PATH.")
     key, inputs = options.load_key(key_path), options.files_among(*paths, key_path)
-    outputs = {path: output or (path if path == STANDARD else path + SUFFIX) for path in paths}
+    outputs = {p: output or (p if p == STANDARD else options.digest_name(p)) for p in paths}
     options.check_outputs(list(outputs.values()), force, as_json, inputs)
 
     written = []
     for path, destination in outputs.items():
-        digest = nearsum.digest(
-            options.source(path), tolerance, key=key, offset=offset, threads=threads
-        )
+        digest = nearsum.digest(options.source(path), key=key, **choices)
         stored = digest.to_bytes()
         options.write_output(destination, stored, force)
         written.append({"path": path, "output": destination, "size": len(stored)})
         if not as_json and destination != STANDARD:
-            say(f"{destination}: {counted(len(stored), 'byte')}, tolerance {tolerance:,}")
+            say(f"{destination}: {counted(len(stored), 'byte')}, {_summary(digest)}")
     if as_json:
         say_json({"digests": written})
+
+
+def _summary(digest: "nearsum.Digest") -> str:
+    if digest.scheme == "exact":
+        return f"tolerance {digest.tolerance:,}"
+    if digest.scheme == "set":
+        count = digest._scheme._facts(digest._payload())["count"]
+        return f"tolerance {digest.tolerance:,}, {counted(count, NOUNS[digest._scheme._kind])}"
+    return f"scheme {digest.scheme}"

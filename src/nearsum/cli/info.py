@@ -15,14 +15,16 @@ def command(path: str, key_path: str | None, as_json: bool) -> None:
 
     digest, key = options.load_digest(path), options.load_key(key_path)
     scheme = digest._function(key) if key else digest._scheme
-    level = scheme._security()
+    stored, level = digest._stored, scheme._security()
     document = {
         "scheme": digest.scheme,
         "version": VERSION,
         **scheme._parameters(),
-        **scheme._facts(digest._stored.payload),
+        **(scheme._facts(digest._payload(key)) if key or not stored.encrypted else {}),
         "size": len(digest.to_bytes()),
         "key": digest.key_id,
+        "secret": stored.encrypted,
+        "insecure": stored.insecure,
         "security_bits": int(level.attack.bits),
         "assumption": level.assumption,
         "attack": level.attack.name,
@@ -33,8 +35,15 @@ def command(path: str, key_path: str | None, as_json: bool) -> None:
         "security_bits": f"{document['security_bits']} bits, estimated",
     }
     labels = {"size": "digest size", "security_bits": "security", "attack": "cheapest attack"}
-    lines = (
-        f"{labels.get(name, name):<16} {f'{value:,}' if isinstance(value, int) else value}"
+    lines = [
+        f"{labels.get(name, name.replace('_', ' ')):<16} {_text(value)}"
         for name, value in shown.items()
-    )
+        if value is not False
+    ]
     report(as_json, document, *lines)
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(value)
+    return "yes" if value is True else f"{value:,}" if isinstance(value, int) else str(value)

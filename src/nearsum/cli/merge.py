@@ -24,7 +24,7 @@ def command(
     stored = merged.to_bytes()
     options.write_output(output, stored, force)
     if output != STANDARD:
-        facts = merged._scheme._facts(merged._stored.payload)
+        facts = merged._scheme._facts(merged._payload())
         covered = ", ".join(f"{name} {value:,}" for name, value in facts.items())
         document = {"output": output, "size": len(stored), **facts}
         report(as_json, document, f"{output}: {counted(len(paths), 'shard')}, {covered}")

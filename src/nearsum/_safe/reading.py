@@ -1,0 +1,137 @@
+"""How an input is read: the user's options, and the elements that they cut it into."""
+
+import mmap
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from itertools import chain, islice
+from typing import Any
+
+from nearsum.core.errors import InputError, MismatchError, whole_number
+from nearsum.core.sources import Reader, open_source
+from nearsum.schemes._set import Set, hashing
+from nearsum.schemes._set.hashing import Batch
+from nearsum.schemes._set.sketch import check_count
+
+KINDS = ("bytes", "lines", "rows", "tree", "blocks")
+
+Description = tuple[str | bytes, Mapping[str, str | int] | None]  # an Element's value and details
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that the user gave. None leaves the choice to the digest or to the default."""
+
+    kind: str | None = None
+    columns: Sequence[str] | None = None
+    encoding: str | None = None
+    block_size: int | None = None
+
+    def settled(self, kind: str) -> "Reading":
+        """These options for an input of `kind`. One that does not apply is an error."""
+        if self.kind not in (None, kind):
+            raise MismatchError(f"the digest was made --as {kind}, not --as {self.kind}")
+        applies = {"columns": ["rows"], "encoding": ["lines", "rows"], "block_size": ["blocks"]}
+        for option in (field.name for field in fields(self)[1:]):
+            if getattr(self, option) is not None and kind not in applies[option]:
+                flag, kinds = option.replace("_", "-"), " or ".join(applies[option])
+                raise InputError(f"--{flag} goes with --as {kinds}, and this is read as {kind}")
+        return replace(self, kind=kind)
+
+    def for_data(self, source: object) -> "Reading":
+        """These options where no digest has a say: a folder is a tree, and a file is bytes."""
+        if self.kind is not None and self.kind not in KINDS:
+            raise InputError(f"the kind must be one of {', '.join(KINDS)}, not {self.kind!r}")
+        is_folder = isinstance(source, os.PathLike) and os.path.isdir(source)
+        return self.settled(self.kind or ("tree" if is_folder else "bytes"))
+
+    def like(self, scheme: Set) -> "Reading":
+        """These options, filled in from a digest's."""
+        reading = self.settled(scheme.kind)
+        if reading.columns is None and scheme.kind == "rows" and not scheme.all_columns:
+            reading = replace(reading, columns=scheme.columns)
+        return replace(reading, block_size=reading.block_size or scheme.block_size or None)
+
+
+@dataclass(frozen=True)
+class Elements:
+    """An open input. `scheme` records how it is being read."""
+
+    scheme: Set
+    batches: Iterator[Batch]
+    describe: Callable[[bytes], Description]
+
+
+def is_collection(source: object) -> bool:
+    """Whether `source` holds elements, and is not itself the bytes of a file."""
+    whole = (str, bytes, bytearray, memoryview, mmap.mmap, os.PathLike, Reader)
+    return isinstance(source, Iterable) and not (
+        isinstance(source, whole) or hasattr(source, "read")
+    )
+
+
+@contextmanager
+def open_elements(
+    source: Any, reading: Reading, base: Set, threads: int | None
+) -> Iterator[Elements]:
+    """`base` gives the tolerance and the key."""
+    scheme = Set(tolerance=base.tolerance, key=base.key)
+    if reading.kind == "tree":
+        yield _tree(source, scheme, threads)
+    elif reading.kind == "rows":
+        raise InputError("tables cannot be read yet")
+    elif reading.kind == "blocks":
+        with open_source(source) as reader:
+            yield _blocks(reader, reading.block_size, scheme, threads)
+    elif is_collection(source):
+        yield _collection(source, scheme)
+    else:
+        from nearsum.formats.lines import line_chunks
+
+        with open_source(source) as reader, reader.reporting("reading"):
+            yield Elements(scheme, line_chunks(reader, reading.encoding), _line)
+
+
+def _line(element: bytes) -> Description:
+    try:
+        return element.decode(), None
+    except UnicodeDecodeError:
+        return element, None
+
+
+def _row(by_column: Mapping[str, str]) -> Description:
+    return ", ".join(f"{name}={text}" for name, text in by_column.items()), by_column
+
+
+def _collection(source: Iterable[bytes | str], scheme: Set) -> Elements:
+    rest = iter(source)
+    first = list(islice(rest, 1))
+    as_text = bool(first) and isinstance(first[0], str)
+    batches = hashing.batches(chain(first, rest))
+    return Elements(scheme, batches, _line if as_text else lambda element: (element, None))
+
+
+def _tree(source: object, scheme: Set, threads: int | None) -> Elements:
+    from nearsum.formats import tree
+
+    def describe(element: bytes) -> Description:
+        path, kind = tree.path_and_kind(element)
+        return path, {"kind": kind}
+
+    if not isinstance(source, os.PathLike):
+        raise InputError("a tree is read from a folder; give its path")
+    return Elements(replace(scheme, kind="tree"), tree.tree_batches(source, threads), describe)
+
+
+def _blocks(reader: Reader, block_size: int | None, scheme: Set, threads: int | None) -> Elements:
+    from nearsum.formats import blocks
+
+    def describe(element: bytes) -> Description:
+        offset, length = blocks.byte_range(element, size)
+        return f"bytes {offset}-{offset + length - 1}", {"offset": offset, "length": length}
+
+    size = blocks.DEFAULT_SIZE if block_size is None else whole_number("the block size", block_size)
+    scheme = replace(scheme, kind="blocks", block_size=size)
+    check_count(-(-(reader.size or 0) // size))
+    return Elements(scheme, blocks.block_batches(reader, size, threads), describe)

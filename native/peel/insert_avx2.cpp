@@ -1,0 +1,3 @@
+#include "peel/rows.h"
+
+void nearsum::peel::insert_avx2(Table table, Batch batch) { insert(table, batch); }

@@ -31,6 +31,11 @@ class _Answer(ABC):
             f"{limit:,}; hash again with thresholds that fit the question"
         )
 
+    @property
+    def _same(self) -> bool:
+        """Whether the digests show no difference, which is exit status 0."""
+        return self._distances(None)[0] == 0
+
     @abstractmethod
     def _distances(self, unit: str | None) -> tuple[int, int | None]:
         """The least and the greatest distance that the digests allow."""

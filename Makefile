@@ -9,7 +9,7 @@ demo: $(VENV)/.built
 	$(BIN)/nearsum demo
 
 test: $(VENV)/.extra-test
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING
 
 from nearsum.core.errors import (
     BeyondRepairError,
+    ClusterError,
     FileError,
     FormatError,
     InputError,
@@ -41,6 +42,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BeyondRepairError",
     "Change",
+    "ClusterError",
     "Comparison",
     "Digest",
     "Element",

@@ -17,7 +17,7 @@ from nearsum.schemes._exact import Exact
 from nearsum.schemes._protocol import Digest, Scheme
 from nearsum.schemes._set import Set
 
-Kind = Literal["bytes", "lines", "rows", "tree", "blocks"]
+Kind = Literal["bytes", "lines", "rows", "tree", "blocks", "vector"]
 
 
 def digest(
@@ -28,6 +28,7 @@ def digest(
     offset: int = 0,
     columns: Sequence[str] | None = None,
     encoding: str | None = None,
+    decimal_comma: bool = False,
     block_size: int | None = None,
     key: Key | None = None,
     threads: int | None = None,
@@ -36,15 +37,18 @@ def digest(
 
     It locates up to `tolerance` differences. `kind` says what differs: "bytes" by position (the
     default; for a shard of a larger file, give its `offset`), "lines" or table "rows" in any order,
-    the entries of a "tree" (the default for a folder), or numbered "blocks".
+    the entries of a "tree" (the default for a folder), or numbered "blocks". The digest of a
+    "vector", an array or image of 8 or 16 bits, has no tolerance and gives a Euclidean distance.
     """
-    reading = Reading(kind, columns, encoding, block_size).for_data(source)
+    reading = Reading(kind, columns, encoding, block_size, decimal_comma, offset).for_data(source)
+    if reading.kind == "vector":
+        from nearsum._safe.vectors import digest_vector
+
+        return digest_vector(source, key=key, threads=threads)
     if reading.kind == "bytes":
         return Exact.sample(tolerance=tolerance, key=key).hash(
             source, offset=offset, threads=threads
         )
-    if offset:
-        raise InputError(f"--offset goes with --as bytes; shards of {reading.kind} need none")
     return sets.digest_elements(source, reading, Set.sample(tolerance=tolerance, key=key), threads)
 
 
@@ -61,6 +65,7 @@ def compare(
     kind: Kind | None = None,
     columns: Sequence[str] | None = None,
     encoding: str | None = None,
+    decimal_comma: bool = False,
     block_size: int | None = None,
     key: Key | None = None,
     threads: int | None = None,
@@ -72,8 +77,10 @@ def compare(
     still. Two pieces of data are read as `digest` would read them. Digests of the families in
     `nearsum.schemes` give their own family's result.
     """
-    reading = Reading(kind, columns, encoding, block_size)
+    reading = Reading(kind, columns, encoding, block_size, decimal_comma)
     first, second = digest_or_data(a), digest_or_data(b)
+    if kind == "vector" and not isinstance(first, Digest) and not isinstance(second, Digest):
+        first = digest(first, kind=kind, key=key, threads=threads)  # type: ignore[arg-type]
     given = [side for side in (first, second) if isinstance(side, Digest)]
     scheme: Scheme[Any]
     if given:

@@ -4,19 +4,30 @@ import mmap
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from nearsum.core import progress
 from nearsum.core.errors import InputError, MismatchError, whole_number
 from nearsum.core.sources import Reader, open_source
 from nearsum.schemes._set import Set, hashing
 from nearsum.schemes._set.hashing import Batch
 from nearsum.schemes._set.sketch import check_count
 
-KINDS = ("bytes", "lines", "rows", "tree", "blocks")
+if TYPE_CHECKING:
+    from nearsum.formats.rows import Table
 
-Description = tuple[str | bytes, Mapping[str, str | int] | None]  # an Element's value and details
+KINDS = ("bytes", "lines", "rows", "tree", "blocks", "vector")
+_APPLIES = {
+    "columns": ["rows"],
+    "encoding": ["lines", "rows"],
+    "block_size": ["blocks"],
+    "decimal_comma": ["rows"],
+    "offset": ["bytes"],
+}
+
+Description = tuple[str | bytes, Mapping[str, str | int | None] | None]  # as in an Element
 
 
 @dataclass(frozen=True)
@@ -27,16 +38,17 @@ class Reading:
     columns: Sequence[str] | None = None
     encoding: str | None = None
     block_size: int | None = None
+    decimal_comma: bool = False
+    offset: int = 0
 
     def settled(self, kind: str) -> "Reading":
         """These options for an input of `kind`. One that does not apply is an error."""
         if self.kind not in (None, kind):
             raise MismatchError(f"the digest was made --as {kind}, not --as {self.kind}")
-        applies = {"columns": ["rows"], "encoding": ["lines", "rows"], "block_size": ["blocks"]}
-        for option in (field.name for field in fields(self)[1:]):
-            if getattr(self, option) is not None and kind not in applies[option]:
-                flag, kinds = option.replace("_", "-"), " or ".join(applies[option])
-                raise InputError(f"--{flag} goes with --as {kinds}, and this is read as {kind}")
+        for option, kinds in _APPLIES.items():
+            if getattr(self, option) not in (None, False) and kind not in kinds:
+                flag, allowed = option.replace("_", "-"), " or ".join(kinds)
+                raise InputError(f"--{flag} goes with --as {allowed}, and this is read as {kind}")
         return replace(self, kind=kind)
 
     def for_data(self, source: object) -> "Reading":
@@ -80,7 +92,12 @@ def open_elements(
     if reading.kind == "tree":
         yield _tree(source, scheme, threads)
     elif reading.kind == "rows":
-        raise InputError("tables cannot be read yet")
+        from nearsum.formats.rows import open_rows
+
+        comma = reading.decimal_comma
+        with open_rows(source, reading.columns, reading.encoding, decimal_comma=comma) as table:
+            yield table_elements(table, reading, scheme)
+        progress.note(*table.notes)
     elif reading.kind == "blocks":
         with open_source(source) as reader:
             yield _blocks(reader, reading.block_size, scheme, threads)
@@ -100,8 +117,16 @@ def _line(element: bytes) -> Description:
         return element, None
 
 
-def _row(by_column: Mapping[str, str]) -> Description:
-    return ", ".join(f"{name}={text}" for name, text in by_column.items()), by_column
+def table_elements(table: "Table", reading: Reading, scheme: Set) -> Elements:
+    from nearsum.formats.rows import decode_row
+
+    def describe(row: bytes) -> Description:
+        by_column = decode_row(table.columns, row)
+        return ", ".join(f"{name}={text or ''}" for name, text in by_column.items()), by_column
+
+    whole = int(reading.columns is None)
+    scheme = replace(scheme, kind="rows", columns=table.columns, all_columns=whole)
+    return Elements(scheme, table.batches(), describe)
 
 
 def _collection(source: Iterable[bytes | str], scheme: Set) -> Elements:

@@ -41,6 +41,7 @@ def resolve(
     *,
     key: Key | None = None,
     encoding: str | None = None,
+    decimal_comma: bool = False,
     threads: int | None = None,
 ) -> list[Element]:
     """Find these ids in `data`, read as `digest` says. One that is not there has no `value`."""
@@ -48,7 +49,8 @@ def resolve(
     if not isinstance(scheme, Set):
         raise InputError(f"{digest.scheme} digests have no ids; that takes the digest of a set")
     wanted = [_checked_id(item) for item in ids]
-    with _open_like(data, Reading(encoding=encoding).like(scheme), scheme, threads) as elements:
+    reading = Reading(encoding=encoding, decimal_comma=decimal_comma).like(scheme)
+    with _open_like(data, reading, scheme, threads) as elements:
         return _find(wanted, elements, threads)
 
 

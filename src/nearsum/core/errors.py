@@ -41,6 +41,10 @@ class BeyondRepairError(NearsumError):
     """The copy differs from the original in more places than the digest tolerates."""
 
 
+class ClusterError(NearsumError):
+    """A Dask cluster could not be reached, or could not finish a job."""
+
+
 class MissingExtraError(NearsumError, ImportError):
     """An optional dependency is not installed."""
 

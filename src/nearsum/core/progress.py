@@ -1,4 +1,4 @@
-"""Progress of long work. The library reports it; only the command line listens."""
+"""Progress of long work, and remarks on input. Only the command line listens."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -13,6 +13,13 @@ def _ignore(label: str, total: int | None) -> AbstractContextManager[Advance]:
 
 
 _listener: ContextVar[Listener] = ContextVar("listener", default=_ignore)
+_remark: ContextVar[Callable[[str], None]] = ContextVar("remark", default=lambda text: None)
+
+
+def note(*remarks: str) -> None:
+    """Tell the user something that is no error, such as a line having been taken for a title."""
+    for text in remarks:
+        _remark.get()(text)
 
 
 def task(label: str, total: int | None) -> AbstractContextManager[Advance]:
@@ -21,10 +28,13 @@ def task(label: str, total: int | None) -> AbstractContextManager[Advance]:
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    """Send the tasks that this thread announces to `listener`."""
-    token = _listener.set(listener)
+def listening(
+    listener: Listener | None, remark: Callable[[str], None] | None = None
+) -> Iterator[None]:
+    """Send this thread's tasks to `listener`, and its notes to `remark`."""
+    tasks, notes = _listener.set(listener or _ignore), _remark.set(remark or _remark.get())
     try:
         yield
     finally:
-        _listener.reset(token)
+        _listener.reset(tasks)
+        _remark.reset(notes)

@@ -37,7 +37,7 @@ class Element:
 
     id: str
     value: str | bytes | None = None
-    details: Mapping[str, str | int] | None = field(default=None, hash=False)
+    details: Mapping[str, str | int | None] | None = field(default=None, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)

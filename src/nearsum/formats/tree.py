@@ -45,10 +45,13 @@ class Segment:
         return self.start + self.size == self.entry.size
 
 
+Hashed = list[tuple[Segment, bytes]]
+
+
 def tree_batches(root: os.PathLike[str], workers: int | None) -> Iterator[list[bytes]]:
     scratch = thread_scratch(_READ)
 
-    def hashed(group: list[Segment]) -> list[tuple[Segment, bytes]]:
+    def hashed(group: list[Segment]) -> Hashed:
         found = [(segment, hash_segment(root, segment, scratch())) for segment in group]
         advance(sum(segment.size for segment in group))
         return found
@@ -111,7 +114,7 @@ def hash_segment(root: os.PathLike[str], segment: Segment, scratch: memoryview) 
     return hasher.digest()
 
 
-def elements(hashed: Iterable[list[tuple[Segment, bytes]]]) -> Iterator[list[bytes]]:
+def elements(hashed: Iterable[Hashed]) -> Iterator[list[bytes]]:
     """Each entry's element, from its segments' hashes in order."""
     content = blake3()
     for group in hashed:

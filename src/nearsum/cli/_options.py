@@ -55,13 +55,24 @@ key_option = click.option(
     "--key", "key_path", type=FILE, help="A key file from `keygen`.  [default: the built-in key]"
 )
 threads_option = click.option("--threads", type=int, help="Threads to use.  [default: all cores]")
-encoding_option = click.option("--encoding", help="The text's encoding.  [default: detected]")
+cluster_option = click.option(
+    "--cluster",
+    metavar="local|ADDRESS",
+    help="Run on Dask: workers started here, or a scheduler's. Inputs may then be URLs.",
+)
 columns_option = click.option(
     "--columns", metavar="A,B,...", callback=_split_names, help="With rows: only these columns."
 )
 block_size_option = click.option(
     "--block-size", type=SIZE, help="With blocks: their size.  [default: 64KiB]"
 )
+
+
+def text_options(command: Command) -> Command:
+    """`encoding` and `decimal_comma`: what one copy of a text needs and another may not."""
+    comma = click.option("--decimal-comma", is_flag=True, help="With rows: read 12,5 as 12.5.")
+    encoding = click.option("--encoding", help="The code page of text that is not Unicode.")
+    return encoding(comma(command))
 
 
 def kind_option(purpose: str) -> "Callable[[Command], Command]":
@@ -72,8 +83,10 @@ def kind_option(purpose: str) -> "Callable[[Command], Command]":
 
 
 def digest_name(path: str) -> str:
-    """Where the digest of `path` goes by default: beside it, also if it is a folder."""
+    """Where the digest of `path` goes by default: beside it, or for a URL, in this folder."""
     trimmed = path.rstrip("/")
+    if "://" in path:
+        trimmed = os.path.basename(trimmed)
     return (
         os.path.abspath(path) if os.path.basename(trimmed) in ("", ".", "..") else trimmed
     ) + ".nsum"
@@ -99,6 +112,13 @@ def source(name: str) -> "Source":
         raise FileError("standard input is closed")
     # Unbuffered: a buffered read that a signal interrupts may go back to waiting.
     return open(sys.stdin.fileno(), "rb", buffering=0, closefd=False)
+
+
+def shared(name: str) -> str:
+    """The path or URL of an input that a cluster's workers will open."""
+    if name in ("", STANDARD):
+        raise InputError("workers read the input themselves, so --cluster needs a path or a URL")
+    return name
 
 
 def load_digest(name: str) -> "nearsum.Digest":

@@ -1,7 +1,8 @@
 """The differences between two sets, as text and as JSON."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
+from typing import cast
 
 from nearsum.cli._terminal import NOUNS, counted
 from nearsum.core.results import Comparison, Element
@@ -48,8 +49,8 @@ def _texts(side: Sequence[Element]) -> Iterator[str]:
 def _ranges(side: Sequence[Element]) -> Iterator[str]:
     """Neighbouring blocks as one range."""
     runs: list[list[int]] = []
-    for details in (element.details or {} for element in side):
-        start, end = int(details["offset"]), int(details["offset"]) + int(details["length"])
+    for details in (cast(Mapping[str, int], element.details) for element in side):
+        start, end = details["offset"], details["offset"] + details["length"]
         if runs and runs[-1][1] == start:
             runs[-1][1:] = end, runs[-1][2] + 1
         else:

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 
 from nearsum._safe.loading import has_digest_name, read_digest
 from nearsum.cli import _options as options
-from nearsum.cli._terminal import complain
-from nearsum.core import container
+from nearsum.core import container, progress
 from nearsum.core.sources import Source, open_source
 from nearsum.schemes._protocol import Digest
 
@@ -33,7 +32,7 @@ def open_side(name: str, other: str, kind: str | None) -> Iterator["Digest | Sou
             reader.peek(container.HEADER_BYTES)
         ):
             digest = read_digest(reader)
-            complain(f"note: {reader.name} is read as a digest; if it is data, say --as bytes")
+            progress.note(f"{reader.name} is read as a digest; if it is data, say --as bytes")
             yield digest
         else:  # a path can be read twice, but one named *.nsum would be taken for a digest
             yield (

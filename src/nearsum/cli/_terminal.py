@@ -5,7 +5,8 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import cache
 from typing import Any
 
 from nearsum.core import progress
@@ -52,7 +53,8 @@ def counted(number: int, noun: str) -> str:
 
 
 def progress_bars() -> AbstractContextManager[None]:
-    return progress.listening(_bar) if sys.stderr and sys.stderr.isatty() else nullcontext()
+    once = cache(lambda text: complain(f"note: {text}"))
+    return progress.listening(_bar if sys.stderr and sys.stderr.isatty() else None, once)
 
 
 @contextmanager

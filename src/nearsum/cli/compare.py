@@ -23,7 +23,7 @@ from nearsum.cli._terminal import DIFFERENT, FINE, report
 )
 @options.kind_option("Every side not named *.nsum is data of this kind, whatever it holds.")
 @options.columns_option
-@options.encoding_option
+@options.text_options
 @options.block_size_option
 @click.option("--all", "everything", is_flag=True, help="List every difference in full.")
 @options.key_option

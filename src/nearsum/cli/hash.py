@@ -4,23 +4,34 @@ import click
 
 import nearsum
 from nearsum.cli import _options as options
+from nearsum.cli._families import family_options
+from nearsum.cli._hashers import SCHEMES, hasher
 from nearsum.cli._options import FILE, SIZE, STANDARD
 from nearsum.cli._terminal import NOUNS, counted, say, say_json
+from nearsum.cli._vectors import vector_options
 
 
 @click.command("hash")
 @click.argument("paths", nargs=-1, required=True, type=FILE, metavar="PATH...")
-@click.option("-t", "--tolerance", default=64, show_default=True, help="Differences to resolve.")
+@click.option("-t", "--tolerance", type=int, help="Differences to resolve.  [default: 64]")
 @options.kind_option("How to read PATH.  [default: bytes, or tree for a folder]")
 @click.option("-o", "--output", type=FILE, help="Where the digest goes.  [default: PATH.nsum]")
-@click.option("--offset", type=SIZE, default=0, help="PATH is a shard that starts at this offset.")
+@click.option("--offset", type=SIZE, help="PATH is a shard that starts at this offset.")
 @options.columns_option
-@options.encoding_option
+@options.text_options
 @options.block_size_option
 @options.key_option
 @options.threads_option
+@options.cluster_option
 @options.force_option
 @options.json_option
+@click.option(
+    "--scheme",
+    type=click.Choice(SCHEMES, case_sensitive=False),
+    help="The hash family; see `nearsum plan`.  [default: by --as]",
+)
+@family_options
+@vector_options
 def command(
     paths: tuple[str, ...],
     output: str | None,
@@ -40,13 +51,14 @@ def command(
     options.check_outputs(list(outputs.values()), force, as_json, inputs)
 
     written = []
-    for path, destination in outputs.items():
-        digest = nearsum.digest(options.source(path), key=key, **choices)
-        stored = digest.to_bytes()
-        options.write_output(destination, stored, force)
-        written.append({"path": path, "output": destination, "size": len(stored)})
-        if not as_json and destination != STANDARD:
-            say(f"{destination}: {counted(len(stored), 'byte')}, {_summary(digest)}")
+    with hasher(key=key, **choices) as digest_of:
+        for path, destination in outputs.items():
+            digest = digest_of(path)
+            stored = digest.to_bytes()
+            options.write_output(destination, stored, force)
+            written.append({"path": path, "output": destination, "size": len(stored)})
+            if not as_json and destination != STANDARD:
+                say(f"{destination}: {counted(len(stored), 'byte')}, {_summary(digest)}")
     if as_json:
         say_json({"digests": written})
 
@@ -57,4 +69,4 @@ def _summary(digest: "nearsum.Digest") -> str:
     if digest.scheme == "set":
         count = digest._scheme._facts(digest._payload())["count"]
         return f"tolerance {digest.tolerance:,}, {counted(count, NOUNS[digest._scheme._kind])}"
-    return f"scheme {digest.scheme}"
+    return f"scheme {digest.scheme}" + ", INSECURE" * digest._stored.insecure

@@ -1,12 +1,14 @@
 import os
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import click
 
 import nearsum
 from nearsum.cli import _options as options
 from nearsum.cli._options import FILE
-from nearsum.cli._terminal import DIFFERENT, FINE, complain, counted, report
+from nearsum.cli._terminal import DIFFERENT, FINE, counted, report
+from nearsum.core import progress
 from nearsum.core.errors import file_errors
 
 
@@ -14,7 +16,7 @@ from nearsum.core.errors import file_errors
 @click.argument("query", type=FILE)
 @click.argument("places", nargs=-1, required=True, type=FILE, metavar="DIGEST_OR_FOLDER...")
 @options.kind_option("QUERY is data of this kind; look only at such digests.")
-@options.encoding_option
+@options.text_options
 @options.key_option
 @options.threads_option
 @options.json_option
@@ -22,10 +24,10 @@ def command(
     query: str,
     places: tuple[str, ...],
     kind: str | None,
-    encoding: str | None,
     key_path: str | None,
     threads: int | None,
     as_json: bool,
+    **text: Any,
 ) -> int:
     """List the stored digests that are near a query.
 
@@ -45,7 +47,7 @@ def command(
         if not isinstance(side, nearsum.Digest):
             like = _finest(paths, kind)
             scheme = common_function([like], key)
-            side = hash_like(side, scheme, like, Reading(encoding=encoding), threads)
+            side = hash_like(side, scheme, like, Reading(**text), threads)
 
     compared: list[str] = []
     digests = _comparable(side, paths, places, compared.append)
@@ -53,7 +55,7 @@ def command(
     if not compared:
         raise nearsum.MismatchError("none of the digests is of the query's kind and key")
     if skipped := len(paths) - len(compared):
-        complain(f"note: skipped {counted(skipped, 'digest')} of another kind or key")
+        progress.note(f"skipped {counted(skipped, 'digest')} of another kind or key")
     matches = [{"path": compared[index], **as_document(result)} for index, result in found]
     lines = (f"{m['verdict']:<9} {m.get('distance') or 0:>5}  {m['path']}" for m in matches)
     report(as_json, {"matches": matches, "compared": len(compared), "skipped": skipped}, *lines)

@@ -1,4 +1,5 @@
 import re
+from typing import Any
 
 import click
 
@@ -12,7 +13,7 @@ from nearsum.cli._terminal import DIFFERENT, FINE, report
 @click.argument("ids_path", type=FILE, metavar="IDS")
 @click.argument("data", type=FILE)
 @click.argument("digest_path", type=FILE, metavar="[DIGEST]", required=False)
-@options.encoding_option
+@options.text_options
 @options.key_option
 @options.threads_option
 @options.json_option
@@ -20,10 +21,9 @@ def command(
     ids_path: str,
     data: str,
     digest_path: str | None,
-    encoding: str | None,
     key_path: str | None,
-    threads: int | None,
     as_json: bool,
+    **reading: Any,
 ) -> int:
     """Show the lines, rows, paths or blocks that ids stand for.
 
@@ -41,9 +41,7 @@ def command(
     if not ids:
         raise nearsum.InputError(f"{ids_path} holds no ids; an id is 64 hex digits")
     key = options.load_key(key_path)
-    elements = nearsum.resolve(
-        ids, options.source(data), digest, key=key, encoding=encoding, threads=threads
-    )
+    elements = nearsum.resolve(ids, options.source(data), digest, key=key, **reading)
     lines = [f"{e.id}  {'(not here)' if e.value is None else e.value!s}" for e in elements]
     report(as_json, {"elements": [element_document(element) for element in elements]}, *lines)
     return FINE if any(element.value is not None for element in elements) else DIFFERENT

@@ -7,13 +7,17 @@ from nearsum.schemes import _registry
 if TYPE_CHECKING:
     from nearsum.schemes._euclid import Euclid
     from nearsum.schemes._exact import Exact
+    from nearsum.schemes._gap import Gap
+    from nearsum.schemes._order import Order
+    from nearsum.schemes._peel import Peel
     from nearsum.schemes._set import Set
+    from nearsum.schemes._sparse import Sparse
 
-__all__ = ["Euclid", "Exact", "Set"]
+__all__ = ["Euclid", "Exact", "Gap", "Order", "Peel", "Set", "Sparse"]
 
 
 def __getattr__(name: str) -> object:
-    if name.lower() in _registry.NAMES and name.istitle():
+    if name in __all__:
         return _registry.scheme_class(name.lower())
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

@@ -14,9 +14,8 @@ from nearsum.formats import limits
 Row = list[str]
 Chunks = Iterator[tuple[int, bytes]]
 
-SEPARATORS = "\t,;|"
+SAMPLED_ROWS = 100
 
-_SAMPLED_ROWS = 100
 _DECLARATION = re.compile(r'(?i)"?sep=([^"\n])"?[,;\t]*\n')
 
 
@@ -33,11 +32,11 @@ class Dialect:
             lines, delimiter=self.separator, skipinitialspace=self.padded, strict=True
         )
 
-    def sample(self, text: str) -> list[Row]:
+    def sample(self, text: str, count: int = SAMPLED_ROWS) -> list[Row]:
         """The first records, as far as they are well formed."""
         rows: list[Row] = []
         with suppress(csv.Error):
-            rows.extend(islice(self.split(text), _SAMPLED_ROWS))
+            rows.extend(islice(self.split(text), count))
         return rows
 
 

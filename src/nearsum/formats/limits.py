@@ -7,3 +7,7 @@ RECORD_BYTES = 2**24  # a row of a text table, which may span lines
 COLUMNS = 2**14  # of `--as rows`
 NESTING = 100
 TITLE_LINES = 20
+HASH_BITS = 2**16  # of a hash that is written as text
+DECIMAL_BITS = 2**13
+FIELDS = 2**17  # in a row of a hash list or of a table of numbers
+IMAGE_PIXELS = 2**27

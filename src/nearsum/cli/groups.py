@@ -1,0 +1,47 @@
+import os
+from typing import Any
+
+import click
+
+from nearsum.cli import _searching as searching
+from nearsum.cli._options import FILE
+from nearsum.cli._results import write_rows
+from nearsum.cli._terminal import FINE, complain
+
+_PDQ_RADIUS = 31
+
+
+@click.command("groups")
+@click.argument("db", type=FILE)
+@click.option(
+    "--radius",
+    type=click.FloatRange(0),
+    metavar="R",
+    help="Join items at most R apart.  [required, but 31 for pictures]",
+)
+@click.option("--duplicates", is_flag=True, help="Leave out items that are alone in their group.")
+@searching.shared_options
+def command(db: str, radius: float | None, duplicates: bool, **given: Any) -> int:
+    """Group near duplicates.
+
+    Two items share a group if steps of at most R lead from one to the other. DB is any input of
+    `search`. The result is CSV: item,group. A group is named after its first item.
+    """
+    import numpy as np
+
+    from nearsum import search
+
+    if radius is None and not os.path.isdir(db):
+        raise click.UsageError("Give --radius R, the greatest distance between duplicates.")
+    items, _ = searching.open_inputs(db, None, given)
+    radius = _PDQ_RADIUS if radius is None else radius
+    labels = search.groups(items.rows, radius=radius, **searching.keywords(items, given))
+    rows = np.arange(len(labels))
+    if items.ids is not None:
+        names = items.ids[labels == rows].tolist()
+        if len(set(names)) < len(names):
+            complain(f"ids repeat in {items.name}, so groups share names; give --row-numbers")
+    if duplicates:
+        rows = rows[np.bincount(labels)[labels] > 1]
+    write_rows("items", {"item": items, "group": items}, [(rows, labels[rows])], given)
+    return FINE

@@ -58,6 +58,11 @@ class Problem:
         """How many rows each query can match."""
         return max(len(self.db) - self.self_join, 0)
 
+    @property
+    def empty(self) -> bool:
+        """Whether there is no pair at all."""
+        return not (self.candidates and len(self.queries))
+
     def on(self, db: Array, queries: Array | None = None) -> "Problem":
         """The same search on other rows of the same form."""
         alone = queries is None
@@ -79,6 +84,8 @@ def pose(
     """The problem that the public functions' arguments describe."""
     _one_of("metric", metric, METRICS)
     _one_of("method", method, METHODS)
+    if metric != "hamming" and method in ("partition", "sample"):
+        raise InputError(f"method {method} is for Hamming codes; with metric {metric} use auto")
     if not 0 < (miss := real_number("miss", miss)) < 1:
         raise InputError(f"miss is a probability above 0 and below 1, not {miss}")
     if math.isinf(eps := real_number("eps", eps)):
@@ -192,7 +199,9 @@ def _vectors(tables: dict[str, Array], metric: str) -> tuple[list[Array], bool]:
             rows = [table - np.uint8(int(low) % 256) for table in rows]
     else:
         single = max(-low, high) <= 2**24 if integers else np.can_cast(common, np.float32)
-        rows = [np.ascontiguousarray(table, np.float32 if single else np.float64) for table in rows]
+        rows = [
+            np.require(table, np.float32 if single else np.float64, ["C", "A"]) for table in rows
+        ]
     return rows, integers and metric == "l1"
 
 

@@ -18,6 +18,7 @@ from nearsum.core import keys, progress
 from nearsum.core.errors import InputError, whole_number
 from nearsum.core.keys import Key
 from nearsum.core.sources import Source
+from nearsum.core.threads import count as thread_count
 from nearsum.core.threads import share
 from nearsum.schemes._peel import table
 from nearsum.schemes._peel.table import Elements, Records, Table
@@ -31,6 +32,7 @@ MOST_BITS = 2**33
 MOST_TOLERANCE = 1024
 
 _PIECE = 1 << 13  # elements
+_TABLE_BYTES = 2**30  # for all threads, which fill a table each
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,8 +124,9 @@ class Peel(Scheme[Difference]):
                 advance(len(piece))
             return part
 
+        most = _TABLE_BYTES // self._shape.payload_bytes
         with progress.task("hashing", count) as advance:
-            whole, *rest = share(work, pieces, threads)
+            whole, *rest = share(work, pieces, min(thread_count(threads), most))
         for part in rest:
             whole.add(part)
         return whole

@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from numpy.typing import NDArray
 
 from nearsum._native import peel as native
 from nearsum.core import kernels
 from nearsum.core.keys import Key
+from nearsum.core.keystream import KeyStream
+from nearsum.schemes._shared.strips import Strips
 from nearsum.security.peel import Shape
 
 Elements = NDArray[np.uint64]
@@ -30,18 +31,11 @@ class Records:
         self._shape = shape
         self._column_blocks = 2 * _padded(shape.seal) // 16
         blocks = self._column_blocks + -(-shape.rows // 4)
-        self._aes = Cipher(algorithms.AES(key._derive("peel", 16)), modes.ECB()).encryptor()
-        self._counters = np.empty((BATCH, blocks, 2), ">u8")
-        self._counters[:, :, 1] = np.arange(blocks)
-        self._out = np.empty(self._counters.nbytes + 16, np.uint8)
+        self._strips = Strips(KeyStream(key, "peel"), range(blocks), BATCH)
 
     def of(self, elements: Elements) -> NDArray[np.uint16]:
         """A record for each of at most BATCH elements, valid until the next call."""
-        counters = self._counters[: len(elements)]
-        counters[:, :, 0] = elements.astype(">u8")[:, None]
-        self._aes.update_into(counters.data.cast("B"), self._out.data)
-        records = self._out[: counters.nbytes].view("<u2").reshape(len(elements), -1)
-        return records.astype(np.uint16, copy=False)
+        return self._strips.of(elements).view("<u2").astype(np.uint16, copy=False)
 
     def cells(self, records: NDArray[np.uint16], row: int) -> NDArray[np.int64]:
         """r_row(x) for each record."""

@@ -124,16 +124,18 @@ class Sparse(Scheme[Bracket]):
         """The digest of a bit string, or of distinct numbers, which a file lists one a line."""
         columns, matrix = self._columns(data), Matrix(self.key, self.rows, self.spacing)
 
-        def work(batches: Iterator[Indices]) -> NDArray[np.uint8]:
-            sums = np.zeros(self.rows, np.uint8)
-            for batch in batches:
-                matrix.add(batch, sums)
+        def batches() -> Iterator[Indices]:
+            for start in range(0, len(columns), matrix.batch):
+                yield (batch := columns[start : start + matrix.batch])
                 advance(len(batch))
+
+        def work(mine: Iterator[Indices]) -> NDArray[np.uint8]:
+            sums = np.zeros(self.rows, np.uint8)
+            matrix.add(mine, sums)
             return sums
 
-        starts = range(0, len(columns), matrix.batch)
         with progress.task("hashing", len(columns)) as advance:
-            shares = share(work, (columns[at : at + matrix.batch] for at in starts), threads)
+            shares = share(work, batches(), threads)
         return self._digest(np.packbits(reduce(np.bitwise_xor, shares) & 1).tobytes())
 
     def _columns(self, data: "Source | Iterable[int]") -> Indices:

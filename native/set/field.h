@@ -55,6 +55,20 @@ NEARSUM_INLINE Limb subtract_limbs(Limb a, Limb b, unsigned char& borrow) {
 #endif
 }
 
+// Adds a * b to a sum of three limbs.
+NEARSUM_INLINE void add_product(Limb& low, Limb& middle, Limb& high, Limb a, const Limb& b) {
+#ifdef __x86_64__  // GCC does not keep the carries in the flags by itself
+    asm("mulq %[b]; addq %%rax, %[low]; adcq %%rdx, %[middle]; adcq $0, %[high]"
+        : [low] "+r"(low), [middle] "+r"(middle), [high] "+r"(high), "+a"(a)
+        : [b] "rm"(b)
+        : "rdx", "cc");
+#else
+    Double sum = Double{middle} << 64 | low;
+    high += __builtin_add_overflow(sum, Double{a} * b, &sum);
+    low = Limb(sum), middle = Limb(sum >> 64);
+#endif
+}
+
 // x + p if `negative`, which is 0 or 1, and otherwise x.
 NEARSUM_INLINE Element lifted(const Element& x, Limb negative) {
     const Limb top = kTop & -negative;
@@ -82,20 +96,19 @@ NEARSUM_INLINE Element operator+(const Element& a, const Element& b) {
 
 // The sum of a[i] * b[-i] for i < count: one coefficient of a product of polynomials.
 NEARSUM_INLINE Element convolve(const Element* a, const Element* b, size_t count) {
-    Limb t[9];
-    Double column = 0;
+    Limb t[9], low = 0, middle = 0;
 #pragma GCC unroll 7
     for (int k = 0; k < 7; ++k) {
         Limb overflow = 0;
         for (size_t i = 0; i < count; ++i)
             for (int j = k < 4 ? 0 : k - 3; j <= (k < 4 ? k : 3); ++j)
-                overflow += __builtin_add_overflow(
-                    column, Double{a[i].limb[j]} * (b - i)->limb[k - j], &column);
-        t[k] = Limb(column);
-        column = column >> 64 | Double{overflow} << 64;
+                add_product(low, middle, overflow, a[i].limb[j], (b - i)->limb[k - j]);
+        t[k] = low;
+        low = middle;
+        middle = overflow;
     }
-    t[7] = Limb(column);
-    t[8] = Limb(column >> 64);
+    t[7] = low;
+    t[8] = middle;
 
     // Subtracting t[k] * p * 2^(64k) clears limb k and touches only limbs k + 3 and up. So all five
     // multipliers are at hand early, and the subtraction is a single pass.

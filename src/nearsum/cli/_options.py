@@ -64,7 +64,7 @@ columns_option = click.option(
     "--columns", metavar="A,B,...", callback=_split_names, help="With rows: only these columns."
 )
 block_size_option = click.option(
-    "--block-size", type=SIZE, help="With blocks: their size.  [default: 64KiB]"
+    "--block-size", type=SIZE, help="With blocks: their size.  [default: 256KiB]"
 )
 
 

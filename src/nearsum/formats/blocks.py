@@ -8,10 +8,10 @@ from blake3 import blake3
 from nearsum.core import progress, threads
 from nearsum.core.sources import Piece, Reader, thread_scratch
 
-DEFAULT_SIZE = 1 << 16
+DEFAULT_SIZE = 1 << 18
 
 _HEAD = struct.Struct("<QI")
-_PIECE_BYTES = 1 << 20
+_PIECE_BYTES = 1 << 22
 _PIECE_BLOCKS = 4096
 
 

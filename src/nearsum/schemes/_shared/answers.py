@@ -123,8 +123,7 @@ class Ordering(_Answer):
     upper: int
 
     def _distances(self, unit: str | None) -> tuple[int, int | None]:
-        if unit is not None:
-            raise InputError(f"the difference of two numbers is not in {unit}; leave out the unit")
+        _check_unit(unit, "plain numbers")
         return max(self.lower, -self.upper, 0), max(-self.lower, self.upper)
 
     def _lines(self, everything: bool = False) -> Iterator[str]:
@@ -133,7 +132,12 @@ class Ordering(_Answer):
         yield f"{self.verdict}{caveat}: A - B is from {self.lower:,} to {self.upper:,}"
 
 
-def _in_bytes(unit: str | None, own: Unit) -> bool:
-    if unit not in (None, own) and (unit, own) != ("bytes", "bits"):
+def _check_unit(unit: str | None, own: str) -> None:
+    """As for a Comparison, "bytes" also stands for the units of inputs that have no bytes."""
+    if unit not in (None, own, "bytes"):
         raise InputError(f"these digests measure distance in {own}, not in {unit!r}")
-    return unit == "bytes"
+
+
+def _in_bytes(unit: str | None, own: Unit) -> bool:
+    _check_unit(unit, own)
+    return (unit, own) == ("bytes", "bits")

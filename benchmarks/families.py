@@ -3,6 +3,7 @@
 import math
 import os
 import random
+import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,15 +17,17 @@ MIB = 1 << 20
 def run(scratch: Path) -> Iterator[Table]:
     header = ["Scheme", "Input", "Goal", "Digest, bytes", "Compression", "Hash", "Compare"]
     note = (
-        "Medians of three, in process, on random inputs; the compared pair differs in t or `close` "
-        f"places. A set's size is the least that any encoding takes. {machine()}"
+        "In process, on a random pair that differs in t or `close` places: the mean of its two "
+        "hashes, and the median of three comparisons. "
+        f"A set's size is the least that any encoding takes. {machine()}"
     )
     table, targets = Table("families", header, note=note), Targets("families-targets")
 
     def measure(scheme, shown, goal, size, a, b) -> tuple[float, float]:
-        digests = []
-        hashing = seconds(lambda: digests.append(scheme.hash(a)), 3)
-        pair = digests[0], scheme.hash(b)
+        pair = []
+        hashing = statistics.mean(
+            seconds(lambda data=data: pair.append(scheme.hash(data)), 1) for data in (a, b)
+        )
         if scheme.evaluate(*pair).verdict == "far":
             raise RuntimeError(f"{scheme} called a near pair far")
         comparing, stored = seconds(lambda: scheme.evaluate(*pair), 3), len(pair[0].to_bytes())
@@ -44,6 +47,7 @@ def run(scratch: Path) -> Iterator[Table]:
         shown, size = f"{count:,} numbers of {bits} bits", choose(2**bits, count) / 8
         return measure(scheme, shown, goal, size, drawn[:count], drawn[-count:])
 
+    Exact.sample().hash(b"")  # or the first row would pay for the imports
     strings(Exact.sample(tolerance=50), MIB, "t = 50", 50)
     for close, far in ((50, 150), (20, 10_000)):
         goal = {"bits": 8 * MIB, "close": close, "far": far}

@@ -130,13 +130,13 @@ class Sparse(Scheme[Bracket]):
                 advance(len(batch))
 
         def work(mine: Iterator[Indices]) -> NDArray[np.uint8]:
-            sums = np.zeros(self.rows, np.uint8)
-            matrix.add(mine, sums)
-            return sums
+            parities = np.zeros(self.rows, np.uint8)
+            matrix.add(mine, parities)
+            return parities
 
         with progress.task("hashing", len(columns)) as advance:
             shares = share(work, batches(), threads)
-        return self._digest(np.packbits(reduce(np.bitwise_xor, shares) & 1).tobytes())
+        return self._digest(np.packbits(reduce(np.bitwise_xor, shares)).tobytes())
 
     def _columns(self, data: "Source | Iterable[int]") -> Indices:
         """Where z has its 1s."""

@@ -27,10 +27,11 @@ from nearsum.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from nearsum import schemes
+    from nearsum import schemes, search
     from nearsum._safe.digests import compare, digest, merge
     from nearsum._safe.loading import load
     from nearsum._safe.looking_up import lookup
+    from nearsum._safe.planning import plan
     from nearsum._safe.repairing import repair, repair_file
     from nearsum._safe.sets import digest_set, resolve
     from nearsum.core.keys import Key
@@ -60,10 +61,12 @@ __all__ = [
     "load",
     "lookup",
     "merge",
+    "plan",
     "repair",
     "repair_file",
     "resolve",
     "schemes",
+    "search",
 ]
 
 # Names are imported on first use, so that each command pays only for what it runs.
@@ -79,6 +82,7 @@ _HOMES = {
     "load": "_safe.loading",
     "lookup": "_safe.looking_up",
     "merge": "_safe.digests",
+    "plan": "_safe.planning",
     "repair": "_safe.repairing",
     "repair_file": "_safe.repairing",
     "resolve": "_safe.sets",

@@ -64,6 +64,28 @@ def test_tampering_is_an_error():
             forged + nearsum.digest(b"d", offset=3, key=KEY)
 
 
+@pytest.mark.parametrize(
+    ("family", "goal", "inputs"),
+    [
+        ("Set", {}, (["a"], ["b"])),
+        ("Peel", {"universe": 2**32, "tolerance": 2}, ([1], [2])),
+        ("Gap", {"bits": 2**17, "close": 2, "far": 40}, (bytes(2**14), b"\x01" + bytes(2**14 - 1))),
+        ("Sparse", {"universe": 2**60, "weight": 2000, "close": 10, "far": 100}, ([1], [2])),
+        ("Order", {"bits": 64, "gap": 9}, (5, 500)),
+        ("Euclid", {"dimension": 4096, "bound": 255}, ([0] * 4096, [3] * 4096)),
+    ],
+)
+def test_every_scheme_is_wrapped(family, goal, inputs):
+    scheme = getattr(nearsum.schemes, family).sample(**goal, key=KEY)
+    a, b = map(scheme.hash, inputs)
+    assert a._payload() not in a.to_bytes()
+    assert nearsum.compare(stored(a), stored(b), key=KEY) == scheme.evaluate(a, b)
+    with pytest.raises(nearsum.FormatError, match="tampered"):
+        scheme.evaluate(stored(a, payload=flipped(a._stored.payload, [16])), b)
+    with pytest.raises(nearsum.MismatchError):
+        nearsum.compare(stored(a), stored(b))
+
+
 def test_the_key_is_in_no_pickle_and_no_repr():
     digest = nearsum.digest(b"abc", key=KEY)
     assert SEED not in pickle.dumps(digest) + digest.to_bytes()

@@ -94,8 +94,11 @@ def compare(
     if isinstance(scheme, Set):
         return sets.compare_sets(first, second, reading, scheme, threads)
     like = given[0] if given else None
-    digests = (
-        side if isinstance(side, Digest) else hash_like(side, scheme, like, reading, threads)
+    in_plain = scheme.name == "order"  # it knows more from a number than from the number's digest
+    digests: Iterable[Any] = (
+        side
+        if isinstance(side, Digest) or in_plain
+        else hash_like(side, scheme, like, reading, threads)
         for side in (first, second)
     )
     result: Comparison = scheme.evaluate(*digests)

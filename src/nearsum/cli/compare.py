@@ -8,15 +8,19 @@ from nearsum.cli._options import FILE
 from nearsum.cli._terminal import DIFFERENT, FINE, report
 
 
+def _limit(text: str) -> float:
+    """Only a distance between vectors may have a fraction, and the result says so if not."""
+    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+
+
 @click.command("compare")
 @click.argument("a", type=FILE)
 @click.argument("b", type=FILE)
-@click.option("--within", type=click.IntRange(0), metavar="N", help="Exit 0 up to distance N.")
+@click.option("--within", type=_limit, metavar="N", help="Exit 0 up to distance N.")
 @click.option(
     "--unit",
     type=click.Choice(["bytes", "bits"], case_sensitive=False),
-    default="bytes",
-    help="What --within counts.  [default: bytes]",
+    help="What --within counts.  [default: the scheme's own]",
 )
 @click.option(
     "-t", "--tolerance", type=int, help="Differences to resolve.  [default: the digests', or 64]"
@@ -32,8 +36,8 @@ from nearsum.cli._terminal import DIFFERENT, FINE, report
 def command(
     a: str,
     b: str,
-    within: int | None,
-    unit: Literal["bytes", "bits"],
+    within: Any,
+    unit: Literal["bytes", "bits"] | None,
     everything: bool,
     key_path: str | None,
     as_json: bool,
@@ -51,10 +55,13 @@ def command(
     key, kind = options.load_key(key_path), reading["kind"]
     with open_side(a, b, kind) as first, open_side(b, a, kind) as second:
         result = nearsum.compare(first, second, key=key, **reading)
-    accepted = (
-        getattr(result, "verdict", None) == "identical"
-        if within is None
-        else result.within(within, unit)
-    )
+    if within is None:
+        accepted = getattr(result, "identical", False) or getattr(result, "_same", False)
+    elif unit is None:
+        accepted = result.within(within)
+    elif hasattr(result, "verdict"):
+        accepted = result.within(within, unit)
+    else:
+        raise click.UsageError("A distance between vectors has no --unit.")
     report(as_json, as_document(result), *as_lines(result, everything=everything))
     return FINE if accepted else DIFFERENT

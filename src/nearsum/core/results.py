@@ -73,5 +73,10 @@ class Comparison:
             f"within {limit:,}; hash again with a tolerance of {limit:,}"
         )
 
+    @property
+    def _same(self) -> bool:
+        """Whether the digests show no difference. Every scheme's result has this."""
+        return self.verdict == "identical"
+
     def __bool__(self) -> NoReturn:
         raise _NoTruthValue("a Comparison has no truth value; use .verdict or .within(n)")

@@ -72,9 +72,9 @@ def linearise(oracles: Oracles) -> Pair:
     matrix, size = Matrix(scheme.key, scheme.rows, scheme.spacing), scheme.block
 
     def switched(block: int) -> int:
-        sums = np.zeros(scheme.rows, np.uint8)
-        matrix.add(np.array([block << size, (block + 1 << size) - 1], np.uint64), sums)
-        return int.from_bytes(np.packbits(sums & 1).tobytes())
+        parities = np.zeros(scheme.rows, np.uint8)
+        matrix.add([np.array([block << size, (block + 1 << size) - 1], np.uint64)], parities)
+        return int.from_bytes(np.packbits(parities).tobytes())
 
     chosen = _cancelling([switched(block) for block in range(scheme.bits // size)])
     return np.zeros(scheme.bits, bool), np.isin(np.arange(scheme.bits) // size, chosen)

@@ -109,7 +109,7 @@ def test_las_vegas_is_never_wrong_whatever_the_seed(tally):
 
 
 def test_deterministic_method_tosses_no_coin(monkeypatch):
-    monkeypatch.delattr(Coins, "uniform")
+    monkeypatch.setattr(Coins, "words", None)
     rows = np.random.default_rng(0).random((30, 2))
     answer = search.nearest(rows, rows + 0.01, metric="l2", method="poly-deterministic")
     assert_within_eps(answer, distances(rows, rows + 0.01, "l2"), 0)
@@ -127,7 +127,7 @@ def test_every_function_is_exact_at_eps_0_across_tiles(method, small_polynomials
         lambda **how: search.farthest(db, k=2, **how),
         lambda **how: search.within(db, radius=2.5, **how),
         lambda **how: search.within(db, other, radius=np.inf, **how),
-        lambda **how: next(search.iter_within(db, other, radius=0, **how), ()),
+        lambda **how: np.hstack(list(search.iter_within(db, other, radius=3, **how))),
         lambda **how: search.groups(db, radius=1, **how),
         lambda **how: search.radius_graph(db, radius=2, **how).toarray(),
         lambda **how: search.closest_pair(db, **how),

@@ -10,11 +10,14 @@ whole answer in the canonical order, or raises a LimitError if that is past the 
 
 import numpy as np
 
+from nearsum.search import _memory
 from nearsum.search._polynomial import planner
 from nearsum.search._polynomial.decision import Decider
 from nearsum.search._polynomial.ladder import Ladder
 from nearsum.search._polynomial.spaces import space_of
 from nearsum.search._problem import Neighbours, Pair, Pairs, Problem
+
+_PAIR_BYTES = 80  # while the answer is sorted
 
 
 def neighbours(problem: Problem, k: int, farthest: bool) -> Neighbours:
@@ -37,10 +40,12 @@ def within(problem: Problem, radius: float) -> Pairs:
     decider = Decider(space_of(problem, farthest=False), by_query=False)
     threshold = decider.threshold(radius)
     planner.check_budget([threshold.plan], len(problem.queries), len(problem.db))
-    found = []
+    found, count = [], 0
     for tile in decider.tiles(np.arange(len(problem.queries)), threshold):
         columns = decider.check(tile, tile.flags)
         found.append([column[columns[2] <= radius] for column in columns])
+        count += len(found[-1][0])
+        _memory.require(_PAIR_BYTES * count, f"the first {count:,} pairs", "use method auto")
     decider.report()
     i, j, distances = map(np.concatenate, zip(*found, strict=True))
     order = np.lexsort((j, i))

@@ -7,30 +7,20 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import bdtr, gammaln
 
-from nearsum.core.keys import DEFAULT_KEY
-from nearsum.core.keystream import KeyStream
+from nearsum.search._draws import Draws
 from nearsum.search._problem import Array
 
 
-class Coins:
-    """The same choices from one seed, on every machine."""
-
+class Coins(Draws):
     def __init__(self, seed: int) -> None:
-        self._stream = KeyStream(DEFAULT_KEY, "polynomial method")
-        self._position = seed << 64
+        super().__init__(seed, "polynomial")
 
-    def uniform(self, *shape: int) -> Array:
-        """Numbers in [0, 1)."""
-        data = self._stream.read(8 * math.prod(shape), self._position)
-        self._position += len(data)
-        return np.asarray((np.frombuffer(data, "<u8") >> 11).reshape(shape) * 2.0**-53)
-
-    def below(self, bound: int, *shape: int) -> Array:
-        return (self.uniform(*shape) * bound).astype(np.int64)
+    def tosses(self, chance: float, count: int) -> Array:
+        return np.asarray(self.words(count) < chance * 2.0**64)
 
     def partition(self, items: Array, parts: int) -> list[Array]:
         """Parts whose sizes differ by at most one."""
-        return np.array_split(items[self.uniform(len(items)).argsort()], parts)
+        return np.array_split(items[self.order(len(items))], parts)
 
 
 def binomial_quantile(trials: int, chance: float, level: float) -> int:

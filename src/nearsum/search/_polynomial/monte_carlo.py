@@ -35,7 +35,7 @@ _MOST_MONOMIALS = 2**30  # the binomial tails take 32-bit counts
 
 def random_monomials(bits: int, q: int, count: int, coins: Coins) -> Polynomial:
     """Lemma 5.1's R: the sum of `count` products, each of q independently chosen variables."""
-    return Monomials(coins.below(bits, count, q))
+    return Monomials(coins.below(bits, count * q).reshape(count, q))
 
 
 def sampled(bits: int, low: int, high: int, s: int, q: int) -> Recipe | None:
@@ -93,7 +93,7 @@ class Reduction:
         return Gap(self.width, quantile(near, 1 - MISS / 2), quantile(far, 1 / s**2), s)
 
     def matrix(self, coins: Coins) -> Array:
-        rows = [coins.uniform(self.gap.bits) < self.density for _ in range(self.width)]
+        rows = [coins.tosses(self.density, self.gap.bits) for _ in range(self.width)]
         return np.array(rows, np.uint8)
 
 

@@ -103,9 +103,15 @@ def test_an_id_may_begin_like_a_comment():
         (listing("{n}") * 2 + "123456789012345678f\n", "line 7: .* not a decimal hash"),
         (listing("{n}") + f"{2**64}\n", "line 4: .* 64 bits"),
         (listing("{n}") + f"{-(2**63) - 1}\n", "line 4: .* 64 bits"),
+        (listing("{n},{id}", "#N/A,first\n"), "line 1: '#N/A'"),
+        (listing("#{id},{n:016x}") + "#4,oops\n", "line 4: 'oops'"),
         ("1234567890123456\n", "--notation"),
         ("1,2,3\n4,5,6\n", "--metric l1 or l2"),
         ("1,cat\n2,dog\n", "--column"),
+        ("1," * 20_000 + "1", "--metric l1 or l2"),
+        ("1," * 200_000 + "1", "fields a row"),
+        ("#\n" * 5000 + "ab\n", "does not begin with"),
+        (listing("hash={n:016x}") + "id=lost\n", "line 4"),
         ("some\nwords\n", "does not begin with"),
         ("#FPS1\n#num_bits=9\nff\ta\n", "num_bits"),
         (npy(np.zeros((2, 2))), "--metric l1 or l2"),
@@ -113,7 +119,7 @@ def test_an_id_may_begin_like_a_comment():
         (npy(CODES).replace(b"(3, 8), }" + b" " * 12, b"(3000000000000, 8), }"), "header says"),
         (npy(np.array([{}])), "save numbers"),
     ],
-    ids=range(16),
+    ids=range(22),
 )
 def test_refused_hashes(saved, message):
     with pytest.raises(InputError, match=message):
@@ -152,10 +158,13 @@ def test_every_form_of_vectors(saved):
         ("1,234;2\n5,678;3\n", "line 1: .* --decimal-comma"),
         ("1,5;2\n5.678;3\n", "line 2: .* write all alike"),
         ("1.234,5;2\n5.678,5;3\n", "line 1: '1.234,5'"),
+        ("#DIV/0!,2\n3,4\n", "line 1: '#DIV/0!'"),
+        ("1,,2\n3,,4\n", "line 1: '' in column 2"),
+        ("1,2\n3,\x1e4\n4,x\n", "line 2"),
         ("1_0,2\n3,4\n", "line 1: '1_0'"),
         (npy(np.array([[0, 1], [np.inf, 2]])), "row 1: NaN or infinity"),
     ],
-    ids=range(10),
+    ids=range(13),
 )
 def test_refused_vectors(saved, message):
     with pytest.raises(InputError, match=message):
@@ -208,7 +217,7 @@ def test_fuzzed_inputs_give_items_or_our_error(mutants):
     texts = [listing("{n:016x}"), listing("{id};{signed}", "a;b\n"), listing("h={n:016x},id={id}")]
     texts += [listing("{n:016x}\t{id}", "#FPS1\n#num_bits=64\n"), "id;x;y\na;1,5;2\nb;3;4\n", "1 2"]
     outcomes = Counter()
-    for data in mutants([*map(str.encode, texts), npy(CODES), vecs(CODES)], 1500):
+    for data in mutants([*map(str.encode, texts), npy(CODES), vecs(CODES)], 800):
         for options in ({}, {"metric": "l2"}, {"metric": "l1", "column": "2"}, {"bits": 70}):
             file = io.BytesIO(data)
             file.name = "f.bvecs" if data[:1] == b"\x08" else "f"

@@ -19,6 +19,7 @@ from nearsum.core.errors import InputError, LimitError
 from nearsum.formats import limits, packing
 from nearsum.formats.lines import line_chunks
 from nearsum.formats.rows import decode_row, open_rows
+from nearsum.formats.rows._encoding import Fields
 
 CLEAN = 'id,name,price\n1,"Lée, A",2.5\n2,,10\n'
 ROWS = [{"id": "1", "name": "Lée, A", "price": "2.5"}, {"id": "2", "name": None, "price": "10"}]
@@ -99,6 +100,22 @@ def test_any_table_comes_back(table, separator, quoting):
     assert read("\n".join(map(json.dumps, records))) == expected
 
 
+def test_the_quick_path_agrees_with_the_csv_module():
+    chance, taken = random.Random(0), 0
+    for _ in range(3000):
+        saved = (
+            "".join(chance.choices(["a", "é", ",", '"', '""', "\n"], k=chance.randrange(9))) + "\n"
+        )
+        width = chance.randint(1, 3)
+        if fields := Fields.of_csv(saved.encode(), ord(","), width):
+            rows = [row or [""] for row in csv.reader(io.StringIO(saved), strict=True)]
+            assert {len(row) for row in rows} == {width}
+            found = [list(decode_row("xyz"[:width], row).values()) for row in fields.rows()]
+            assert found == [[value or None for value in row] for row in rows if any(row)]
+            taken += 1
+    assert taken > 250
+
+
 def test_quoted_lines_may_straddle_chunks(monkeypatch):
     monkeypatch.setattr(packing, "BLOCK", 16)
     table = [[str(n), "x\n" * n + "y"] for n in range(40)]
@@ -121,6 +138,7 @@ def test_a_decimal_comma_is_remarked_on_and_converted_only_on_request():
     assert "--decimal-comma" in notes(saved)
     assert read(saved, decimal_comma=True) == ROWS
     assert not notes(CLEAN)
+    assert "dates" in notes("day\n31.01.2024\n")
     assert "line 2 is taken as the header" in notes("Prices\n" + CLEAN)
 
 

@@ -3,16 +3,18 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
+from typing import TypeVar
 
 from nearsum.core.errors import InputError, LimitError
 from nearsum.formats import limits
 
 Row = list[str]
 Chunks = Iterator[tuple[int, bytes]]
+Quick = TypeVar("Quick")
 
 SAMPLED_ROWS = 100
 
@@ -54,25 +56,34 @@ class Batch:
     def place(self, index: int) -> str:
         return f"{self.name}, line {self.line(index):,}"
 
-    def after(self, count: int) -> "Batch":
-        return Batch(self.name, self.line(count), self.rows[count:])
-
 
 def declared(sample: str, chunks: Chunks) -> tuple[str | None, str, Chunks]:
     """The separator that a first line such as `sep=;` names, and `text.opening` without it."""
     match = _DECLARATION.match(sample)
     if not match:
         return None, sample, chunks
-    number, chunk = next(chunks)
-    return match[1], sample[match.end() :], chain([(number + 1, chunk.partition(b"\n")[2])], chunks)
+    return match[1], sample[match.end() :], after([[]], chunks)[1]
 
 
-def batches(chunks: Chunks, name: str, dialect: Dialect) -> Iterator[Batch]:
-    """Every record, blank ones too."""
+def after(rows: list[Row], chunks: Chunks) -> tuple[int, Chunks]:
+    """The text below `rows`, which begin its first chunk, and the line on which it starts."""
+    number, chunk = next(chunks, (1, b""))
+    line = Batch("", number, rows).line(len(rows))
+    return line, chain([(line, chunk.split(b"\n", line - number)[-1])], chunks)
+
+
+def batches(
+    chunks: Chunks, name: str, dialect: Dialect, shortcut: Callable[[bytes], Quick | None]
+) -> Iterator[Batch | Quick]:
+    """Every record, blank ones too. Text that `shortcut` can make something of is not split."""
     first, held, tried = 0, b"", 0
     for number, chunk in chain(chunks, [(0, b"")]):
         first, held = first if held else number, held + chunk
         if number and len(held) < 2 * tried:  # keeps the time for one long record linear
+            continue
+        if held and (quick := shortcut(held)) is not None:
+            held, tried = b"", 0
+            yield quick
             continue
         batch = Batch(name, first, [])
         try:

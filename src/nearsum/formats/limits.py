@@ -10,4 +10,6 @@ TITLE_LINES = 20
 HASH_BITS = 2**16  # of a hash that is written as text
 DECIMAL_BITS = 2**13
 FIELDS = 2**17  # in a row of a hash list or of a table of numbers
+COMMENT_LINES = 1000  # above its first row
+KEYS = 64  # of a row such as `hash=1f,name=a`; later ones are ignored
 IMAGE_PIXELS = 2**27

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from nearsum.core.errors import InputError, LimitError
 from nearsum.formats import delimited, limits, text
-from nearsum.formats.delimited import Batch, Chunks, Dialect, Row, filled, listed, shown
+from nearsum.formats.delimited import Batch, Chunks, Dialect, Quick, Row, filled, listed, shown
 
 ID_NAMES = ("id", "filename", "file", "path", "name", "url", "key", "index")
 
 _SAMPLED_CHARACTERS = 1 << 18
+_PREAMBLE = re.compile(rf"(?:[ \t]*+(?:#.*+)?\n){{1,{limits.COMMENT_LINES}}}")
 _KEY = re.compile(r"\s*[A-Za-z_]\w*=")
+_PLACEHOLDER = re.compile(r"(?i)nan|-?inf(?:inity)?|#?n/?a|null|none|error|[-?]|#[a-z/0]+[!?]")
 _RANGE = re.compile(r"([0-9]{1,9})(?:(-)([0-9]{0,9}))?")
 
 
@@ -29,10 +31,11 @@ class Grid:
     def __init__(self, chunks: Chunks, name: str, weigh: Callable[[str], int]) -> None:
         """The separator is the one whose fields `weigh` most."""
         separator, start, self.chunks = delimited.declared(*text.opening(chunks))
-        self.preamble = re.match(r"(?:[ \t]*(?:#.*)?\n)*+", start)[0]  # type: ignore[index]
+        self.preamble = match[0] if (match := _PREAMBLE.match(start)) else ""
         start = start[: start.find("\n", len(self.preamble) + _SAMPLED_CHARACTERS) + 1 or None]
         dialects = [Dialect(one, padded=one != "\t") for one in separator or ",\t;| "]
-        if max(start.count(one.separator) for one in dialects) > 3 * limits.FIELDS:
+        widest = max(start.split("\n"), key=len)
+        if max(widest.count(one.separator) for one in dialects) >= limits.FIELDS:
             raise LimitError(f"{name} has over {limits.FIELDS:,} fields a row; save it as .npy")
         count = self.preamble.count("\n") + delimited.SAMPLED_ROWS
         samples = {dialect: dialect.sample(start, count) for dialect in dialects}
@@ -40,7 +43,9 @@ class Grid:
         self.name, self.header, self.notes = name, Row(), list[str]()
         self._rows = samples[self.dialect]
         first = next((row for row in self._rows if filled(row) and not is_comment(row)), [])
-        self._keys = list(_pairs(first)) if first and all(map(_KEY.match, first)) else []
+        self._keys = (
+            list(_pairs(first))[: limits.KEYS] if first and all(map(_KEY.match, first)) else []
+        )
         self._take_sample([[one.strip() for one in row] for row in self._unkeyed(self._rows)])
 
     def _take_sample(self, sample: list[Row]) -> None:
@@ -65,15 +70,14 @@ class Grid:
         commented = len(last) == self.width > 1 and self.dialect.separator != " "
         if self._keys or (len(last) >= self.width if titles else commented):
             self.header = [name.lstrip("# ").lower() for name in self._keys or last]
-        number, chunk = next(self.chunks, (1, b""))
-        line = Batch(self.name, number, self._rows).line(top)
-        self.chunks = chain([(line, chunk.split(b"\n", line - number)[-1])], self.chunks)
+        line, self.chunks = delimited.after(self._rows[:top], self.chunks)
         if len(titles) > bool(self.header):
             self.notes.append(f"{self.name}: the lines above line {line:,} are taken as a heading")
 
     def refuse_anything_more(self) -> None:
         """A file whose sample has no data is empty only if it is a header and comments at most."""
-        rows = (row for batch in self.batches(self.chunks) for row in batch.rows)
+        batches: Iterator[Batch] = self.batches(lambda chunk: None)
+        rows = (row for batch in batches for row in batch.rows)
         if self.notes or any(filled(row) and not is_comment(row) for row in rows):
             raise self.no_data()
         if self.header:
@@ -85,9 +89,13 @@ class Grid:
             "hex or decimal hashes for hamming, numbers for l1 and l2"
         )
 
-    def batches(self, chunks: Chunks) -> Iterator[Batch]:
-        for batch in delimited.batches(chunks, self.name, self.dialect):
-            yield Batch(batch.name, batch.first, self._unkeyed(batch.rows))
+    def batches(self, shortcut: Callable[[bytes], Quick | None]) -> Iterator[Batch | Quick]:
+        for batch in delimited.batches(self.chunks, self.name, self.dialect, shortcut):
+            yield (
+                replace(batch, rows=self._unkeyed(batch.rows))
+                if isinstance(batch, Batch)
+                else batch
+            )
 
     def column(self, index: int) -> list[str]:
         return [cell(row, index) for row in self.body]
@@ -134,14 +142,12 @@ class Grid:
         return next(iter(named + distinct), None)
 
     def _unkeyed(self, rows: list[Row]) -> list[Row]:
-        """Rows such as `hash=1f,name=a` as plain fields. One without keys is left as it is."""
+        """Rows such as `hash=1f,name=a` as plain fields. One without those keys is left as it is."""
         if not self._keys:
             return rows
-        keyed = zip(rows, map(_pairs, rows), strict=True)
-        return [
-            [pairs.get(key, "") for key in self._keys] if pairs and not is_comment(row) else row
-            for row, pairs in keyed
-        ]
+        values = ([pairs.get(key, "") for key in self._keys] for pairs in map(_pairs, rows))
+        both = zip(rows, values, strict=True)
+        return [new if any(new) and not is_comment(old) else old for old, new in both]
 
 
 class Ids:
@@ -164,8 +170,17 @@ def cell(row: Row, index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
-def is_comment(row: Row) -> bool:
-    return bool(row) and row[0].lstrip().startswith("#")
+def is_comment(row: Row, below_ids: bool = False) -> bool:
+    """Where the first column holds ids, one such as #5 makes no comment."""
+    first = cell(row, 0).lstrip()
+    if below_ids and len(row) > 1:
+        return first.startswith("# ")
+    return first.startswith("#") and not is_placeholder(first)
+
+
+def is_placeholder(value: str) -> bool:
+    """Whether this is what programs write in place of a missing value."""
+    return bool(_PLACEHOLDER.fullmatch(value))
 
 
 def _has_data(comment: Row) -> bool:

@@ -7,12 +7,13 @@ import numpy as np
 
 from nearsum.core.errors import InputError
 from nearsum.formats.delimited import Batch, Chunks, Row, filled, shown
-from nearsum.formats.items._grid import Grid, Ids, cell, is_comment
+from nearsum.formats.items._grid import Grid, Ids, cell, is_comment, is_placeholder
 from nearsum.formats.items._model import Items, Reading
 from nearsum.formats.items._notations import DECIMAL, HEX, BadHash, Codes, Notation
 
 _LONG = 15  # digits: more than a count, a size or a time in milliseconds has
-_HEX_DIGIT = re.compile(r"[0-9a-fA-F]")
+_HEX_DIGIT = re.compile(r"[\da-fA-F]")
+_HASH_NAME = re.compile(r"hash|hex|code|print|pdq|digest|sig|value|bits|^fp$")
 _FPS_BITS = re.compile(r"(?m)^#num_bits=([0-9]{1,9})\s*$")
 
 
@@ -24,6 +25,8 @@ def read(chunks: Chunks, name: str, reading: Reading) -> Items:
     if not grid.sample:
         grid.refuse_anything_more()
         return Items(name, np.empty((0, 0), np.uint8), notes=tuple(grid.notes))
+    if grid.header and not _HASH_NAME.search(title := cell(grid.header, column)):
+        grid.notes.append(f"{name}: {shown(title)} is taken as the header of the hashes")
     if fps:
         notation = _fps_notation(grid, reading.bits)
     else:
@@ -45,14 +48,8 @@ def _parts(
     grid: Grid, notation: Notation, column: int, bare: bool
 ) -> Iterator[tuple[Codes, list[Row]]]:
     """Codes, with their rows unless the file is `bare` of other columns."""
-    if not bare:
-        yield from (_parsed(batch, notation, column) for batch in grid.batches(grid.chunks))
-        return
-    for number, chunk in grid.chunks:
-        if (codes := notation.parse_lines(chunk)) is not None:
-            yield codes, []
-        else:
-            yield from (_parsed(b, notation, column) for b in grid.batches(iter([(number, chunk)])))
+    for batch in grid.batches(notation.parse_lines if bare else lambda chunk: None):
+        yield _parsed(batch, notation, column) if isinstance(batch, Batch) else (batch, [])
 
 
 def _parsed(batch: Batch, notation: Notation, column: int) -> tuple[Codes, list[Row]]:
@@ -62,7 +59,7 @@ def _parsed(batch: Batch, notation: Notation, column: int) -> tuple[Codes, list[
         return codes, batch.rows
     data, rows = bytearray(), []
     for index, (row, value) in enumerate(zip(batch.rows, values, strict=True)):
-        if _is_hash(value) or (filled(row) and not is_comment(row)):
+        if _is_hash(value) or (filled(row) and not is_comment(row, column > 0)):
             try:
                 data += notation.parse(value)
             except BadHash as fault:
@@ -79,11 +76,11 @@ def _is_data(row: Row, column: int) -> bool:
     """Whether the row holds a hash, or a damaged one, which must not pass for a heading."""
     value = cell(row, column)
     if is_comment(row):
-        return _is_hash(value) and len(value) >= _LONG
+        return _is_hash(value) and (len(value) >= _LONG or row[0][1:].isdigit())
     if column and not value:
         return len(row) > column and any(_is_hash(one) and len(one) > 4 for one in row)
-    damaged = len(value) >= 8 and 4 * len(_HEX_DIGIT.findall(value)) >= 3 * len(value)
-    return damaged or _is_hash(value) or (not value and any(row))
+    damaged = len(value) >= 8 and 4 * len(_HEX_DIGIT.findall(value[:64])) >= 3 * len(value[:64])
+    return damaged or _is_hash(value) or is_placeholder(value) or (not value and any(row))
 
 
 def _hash_column(grid: Grid, reading: Reading) -> int:
@@ -98,13 +95,14 @@ def _hash_column(grid: Grid, reading: Reading) -> int:
         return grid.choose_one(reading.column)
     for index, name in enumerate(grid.header[: len(ranks)]):
         ranks[index] = 3 if ranks[index] and "hash" in name else ranks[index]
-    best = [index for index, rank in enumerate(ranks) if rank == max(ranks)]
+    highest = max(ranks)
+    best = [index for index, rank in enumerate(ranks) if rank == highest]
     described = reading.bits or reading.notation
-    if len(best) == 1 and (max(ranks) > 1 or (described and max(ranks))):
+    if len(best) == 1 and (highest > 1 or (described and highest)):
         return best[0]
-    if len(body) == 1 and not max(ranks):
+    if len(body) == 1 and not highest:
         return 0  # a header alone
-    if max(ranks) < 2 or len(best) > 8:
+    if highest < 2 or len(best) > 8:
         raise InputError(
             f"no column of {grid.name} stands out as the hashes; choose one with --column, "
             "or give --metric l1 or l2 if the rows are vectors"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain
 from operator import itemgetter
@@ -12,13 +13,14 @@ from numpy.typing import NDArray
 
 from nearsum.core.errors import InputError
 from nearsum.formats.delimited import Batch, Chunks, Row, filled, shown
-from nearsum.formats.items._grid import ID_NAMES, Grid, Ids, cell, is_comment
+from nearsum.formats.items._grid import ID_NAMES, Grid, Ids, cell, is_comment, is_placeholder
 from nearsum.formats.items._model import Items, Reading
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?+[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]++)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}(?:(?:[.\s][0-9]{3})+,|(?:,[0-9]{3})+\.)[0-9]+")
-_MISSING = ("nan", "inf", "-inf", "na", "n/a", "null")
+
+_Parsed = tuple[NDArray[np.float64], list[str]]
 
 
 def read(chunks: Chunks, name: str, reading: Reading) -> Items:
@@ -29,38 +31,62 @@ def read(chunks: Chunks, name: str, reading: Reading) -> Items:
         return Items(name, np.empty((0, 0), np.uint8), notes=tuple(grid.notes))
     columns = grid.choose(reading.column) if reading.column else _coordinates(grid, reading)
     id_column = grid.id_column(columns, reading.id_column)
-    parser = _Parser(grid, columns, reading.decimal_comma or _has_decimal_commas(grid, columns))
-    parts, ids = [], Ids()
-    for batch in grid.batches(grid.chunks):
-        numbers, rows = parser.parse(batch)
+    comma = reading.decimal_comma or _has_decimal_commas(grid, columns)
+    parser, parts, ids = _Parser(grid, columns, id_column, comma), [], Ids()
+    for batch in grid.batches(parser.parse_plain):
+        numbers, cells = parser.parse(batch) if isinstance(batch, Batch) else batch
         parts.append(_narrowed(numbers).reshape(-1, len(columns)))
-        if id_column is not None:
-            ids.add([cell(row, id_column) for row in rows])
+        ids.add(cells)
     table = np.concatenate(parts)
     if not reading.column:
         _remark_on_counters(grid, columns, table)
+    labels = ids.array()
+    if labels is not None and labels[-1].lower() in ("total", "totals", "sum"):
+        grid.notes.append(f"{name}: the last row, {shown(labels[-1])}, is taken as an item too")
     names = tuple(cell(grid.header, index) for index in columns) if grid.header else ()
-    return Items(name, table, None, ids.array(), names, tuple(grid.notes))
+    return Items(name, table, None, labels, names, tuple(grid.notes))
 
 
 class _Parser:
-    def __init__(self, grid: Grid, columns: list[int], comma: bool) -> None:
-        self._grid, self._columns, self._comma = grid, columns, comma
+    def __init__(self, grid: Grid, columns: list[int], id_column: int | None, comma: bool) -> None:
+        self._grid, self._columns, self._id_column, self._comma = grid, columns, id_column, comma
         self._width, self._needed = grid.width, max(columns) + 1
+        self._below_ids = 0 not in columns
         self._idle = [
             index
             for index in range(self._needed, self._width)
             if not cell(grid.header, index) and not any(grid.column(index))
         ]
 
-    def parse(self, batch: Batch) -> tuple[NDArray[np.float64], list[Row]]:
-        """The numbers, and the rows that they came from."""
+    def parse_plain(self, chunk: bytes) -> _Parsed | None:
+        """The numbers and ids of a chunk that NumPy's quicker reader can be trusted with."""
+        separator, lines = self._grid.dialect.separator, chunk[:-1].decode().split("\n")
+        special = self._comma or self._idle or b'"' in chunk or b"#" in chunk or not all(lines)
+        spaced = separator == " " and (b"  " in chunk or any(line[:1] == " " for line in lines))
+        if special or spaced or {line.count(separator) + 1 for line in lines} != {self._width}:
+            return None
+        try:
+            numbers = np.loadtxt(lines, delimiter=separator, comments=None, usecols=self._columns)
+        except (ValueError, TypeError):
+            return None
+        if numbers.size != len(lines) * len(self._columns) or not np.isfinite(numbers).all():
+            return None
+        return numbers, self._ids(line.split(separator) for line in lines)
+
+    def parse(self, batch: Batch) -> _Parsed:
         if set(map(len, batch.rows)) == {self._width} and self._needed <= self._width:
             with suppress(ValueError):
-                if not any(row[index] for index in self._idle for row in batch.rows):
-                    return self._at_once(batch.rows), batch.rows
+                idle = any(row[index] for index in self._idle for row in batch.rows)
+                if not (idle or any(map(self._is_comment, batch.rows))):
+                    return self._at_once(batch.rows), self._ids(batch.rows)
         rows = [row for index, row in enumerate(batch.rows) if self._is_data(row, batch, index)]
-        return self._at_once(rows), rows
+        return self._at_once(rows), self._ids(rows)
+
+    def _is_comment(self, row: Row) -> bool:
+        return is_comment(row, self._below_ids)
+
+    def _ids(self, rows: Iterable[Row]) -> list[str]:
+        return [] if self._id_column is None else [cell(row, self._id_column) for row in rows]
 
     def _at_once(self, rows: list[Row]) -> NDArray[np.float64]:
         picked = map(itemgetter(*self._columns), rows)
@@ -77,15 +103,15 @@ class _Parser:
 
     def _is_data(self, row: Row, batch: Batch, index: int) -> bool:
         """False for a blank row or a comment. Raises for a bad row."""
-        if not filled(row):
+        if not filled(row) or self._is_comment(row):
             return False
         fault = self._misfit(row) or next(filter(None, map(self._fault, self._cells(row))), None)
-        if fault and not is_comment(row):
+        if fault:
             raise InputError(f"{batch.place(index)}: {fault}")
-        return not fault
+        return True
 
     def _cells(self, row: Row) -> list[tuple[int, str]]:
-        return [(column, row[column].strip()) for column in self._columns]
+        return [(column, row[column]) for column in self._columns]
 
     def _misfit(self, row: Row) -> str | None:
         used = self._width - len(self._idle)
@@ -112,7 +138,7 @@ def _weight(value: str) -> int:
 
 
 def _is_number(value: str) -> bool:
-    return bool(_NUMBER.fullmatch(value)) or value.lower() in _MISSING
+    return bool(_NUMBER.fullmatch(value)) or is_placeholder(value)
 
 
 def _find_start(grid: Grid) -> None:
@@ -148,9 +174,10 @@ def _coordinates(grid: Grid, reading: Reading) -> list[int]:
             ids.add(grid.choose_one(reading.id_column))
     rest = [index for index in range(width) if index not in ids]
     words = {i for i in rest if any(v := grid.column(i)) and not any(map(_is_numeric, v))}
-    columns = [i for i in rest if i not in words and (cell(header, i) or any(grid.column(i)))]
-    if not columns:
+    used = [i for i in rest if i not in words and (cell(header, i) or any(grid.column(i)))]
+    if not used:
         raise grid.no_data()
+    columns = [i for i in rest if i not in words and used[0] <= i <= used[-1]]
     if len(words) > 1 or (words and ids):
         titles = ", ".join(map(grid.title, sorted(words)[:5]))
         grid.notes.append(f"{grid.name}: columns of text are not coordinates: {titles}")

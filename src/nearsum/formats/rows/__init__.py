@@ -11,9 +11,10 @@ from nearsum.core.errors import InputError
 from nearsum.core.sources import Source
 from nearsum.formats import packing, text
 from nearsum.formats.rows._csv import CsvTable
+from nearsum.formats.rows._encoding import decode_row
 from nearsum.formats.rows._json import JsonTable
 from nearsum.formats.rows._parquet import ParquetTable, is_parquet
-from nearsum.formats.rows._table import Table, decode_row
+from nearsum.formats.rows._table import Table
 
 __all__ = ["Table", "decode_row", "open_rows"]
 

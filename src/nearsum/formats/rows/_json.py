@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from nearsum.core.errors import InputError, LimitError, file_errors
 from nearsum.formats import limits, packing, text
+from nearsum.formats.rows._encoding import Fields
 from nearsum.formats.rows._table import (
     BATCH_FIELDS,
     Table,
@@ -35,13 +36,17 @@ class JsonTable(Table):
         self._keys = [header[position] for position in self._positions]
 
     def _batches(self) -> Iterator[list[bytes]]:
-        step = BATCH_FIELDS // max(len(self._keys), 1)
+        if not self._keys:
+            return
+        step = BATCH_FIELDS // len(self._keys)
         for records in self._records():
             for start in range(0, len(records), step):
                 values = [v for r in records[start : start + step] for v in map(r.get, self._keys)]
-                yield self._encode_typed(
-                    [v if type(v) is str or v is None else self._json(v, 0) for v in values]
-                )
+                texts = [
+                    v if type(v) is str else "" if v is None else self._json(v, 0) for v in values
+                ]
+                present = [value is not None for value in values]
+                yield self._encode_typed(Fields.of(texts, len(self._keys), present))
 
     def _records(self) -> Iterator[list[dict[str, Any]]]:
         with file_errors("read", self.name):

@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import IO, Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from nearsum.core import extras
 from nearsum.core.errors import InputError, NearsumError
+from nearsum.formats.rows._encoding import Fields
 from nearsum.formats.rows._table import BATCH_FIELDS, Table, json_array, json_object, json_string
 
 _BATCH_BYTES = 1 << 22
@@ -42,11 +43,8 @@ class ParquetTable(Table):
                 fitting = _BATCH_BYTES * about.num_rows // max(about.total_byte_size, 1)
                 step = max(min(fitting, BATCH_FIELDS // width, 4096), 1)
                 for batch in self._file.iter_batches(step, [group], self._names, use_threads=False):
-                    fields: list[str | None] = [None] * (width * len(batch))
-                    for index, column in enumerate(self._names):
-                        fields[index::width] = _texts(batch.column(column), nested=False)
                     seen += len(batch)
-                    yield self._encode_typed(fields)
+                    yield self._encode_typed(_fields([batch.column(name) for name in self._names]))
                 if seen != about.num_rows:
                     raise ValueError("rows are missing")
 
@@ -62,6 +60,30 @@ def _arrow_errors(name: str) -> Iterator[None]:
     except (ArrowException, OSError, ValueError, KeyError, OverflowError, RecursionError) as error:
         reason = " ".join(str(error).split())[:120].rstrip(".")
         raise InputError(f"cannot read {name} as Parquet ({reason}); export it again") from error
+
+
+def _fields(arrays: list[Any]) -> Fields:
+    data, starts, sizes, present, base = [], [], [], [], 0
+    for array in map(_strings, arrays):
+        _, offsets, content = array.buffers()
+        bounds = np.frombuffer(offsets, np.int64, len(array) + 1, 8 * array.offset)
+        present.append(array.is_valid().to_numpy(zero_copy_only=False))
+        starts.append(bounds[:-1] + base)
+        sizes.append(np.diff(bounds) * present[-1])
+        data.append(np.frombuffer(content or b"", np.uint8))
+        base += len(data[-1])
+    matrices = (np.stack(columns, axis=1) for columns in (starts, sizes, present))
+    return Fields(np.concatenate(data), *matrices)
+
+
+def _strings(array: Any) -> Any:
+    """`_texts` as an Arrow array, without passing through Python where that is safe."""
+    import pyarrow
+
+    array.validate(full=True)
+    if _is(array.type, "string", "large_string", "integer", "boolean"):
+        return array.cast("large_string")
+    return pyarrow.array(_texts(array, nested=False), "large_string")
 
 
 def _is(kind: Any, *names: str) -> bool:
@@ -123,6 +145,7 @@ def _clock(kind: Any) -> Callable[[int], str]:
     return lambda ticks: f"{_date(ticks // day)} {_time(ticks % day, digits)}{zone}"
 
 
+@lru_cache(1 << 14)
 def _date(days: int) -> str:
     return str(np.datetime64(days, "D"))
 

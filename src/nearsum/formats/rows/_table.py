@@ -1,21 +1,16 @@
-"""What tables of every format share: column names, and the bytes of a row."""
+"""What tables of every format share: column names, notes, and the JSON of nested values."""
 
 import json
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
-
-import numpy as np
-from numpy.typing import NDArray
 
 from nearsum.core.errors import InputError, LimitError
 from nearsum.formats import limits
 from nearsum.formats.delimited import listed, shown
+from nearsum.formats.rows._encoding import Fields
 
 BATCH_FIELDS = 1 << 16
-
-_PREFIX = 4  # bytes before each field: 0 for NULL, or else its length plus 1
 
 
 class Table:
@@ -53,15 +48,14 @@ class Table:
     def _batches(self) -> Iterator[list[bytes]]:
         raise NotImplementedError
 
-    def _encode_typed(self, fields: list[str | None]) -> list[bytes]:
+    def _encode_typed(self, fields: Fields) -> list[bytes]:
         """Rows in which NULL and the empty string differ."""
-        if "" in fields:
+        if (fields.present & (fields.sizes == 0)).any():
             self._notes["empty"] = (
                 f"{self.name} holds empty strings, which differ from NULL; "
                 "an empty field of a CSV file is NULL"
             )
-        present = np.array([field is not None for field in fields], bool)
-        return encode_rows([field or "" for field in fields], len(self.columns), present)
+        return fields.rows()
 
     def _refuse_unnamed(self) -> None:
         if self._unnamed:
@@ -71,50 +65,6 @@ class Table:
 def check_width(name: str, width: int) -> None:
     if width > limits.COLUMNS:
         raise LimitError(f"{name} has over {limits.COLUMNS:,} columns; compare it --as lines")
-
-
-def encode_rows(
-    fields: list[str], width: int, present: NDArray[np.bool_] | None = None
-) -> list[bytes]:
-    """`fields`, `width` to a row, less the blank rows. Unless `present` tells, "" is NULL."""
-    if not fields:
-        return []
-    gap = "\0" * _PREFIX
-    joined = gap + gap.join(fields)
-    codes = np.frombuffer(bytearray(joined, "utf-8", "surrogatepass"), np.uint8)
-    bounds = np.zeros(len(fields) + 1, np.int64)
-    np.cumsum(np.fromiter(map(len, fields), np.int64, len(fields)) + _PREFIX, out=bounds[1:])
-    if len(codes) > len(joined):  # from characters to bytes
-        trailing = np.flatnonzero(codes & 0xC0 == 0x80)
-        bounds += np.searchsorted(trailing - np.arange(len(trailing)), bounds, side="right")
-    sizes = np.diff(bounds) - _PREFIX
-    prefixes = np.ndarray(len(codes) - _PREFIX + 1, "<u4", codes, strides=(1,))
-    prefixes[bounds[:-1]] = sizes + (sizes > 0 if present is None else present)
-    data = codes.tobytes()
-    rows = [data[start:end] for start, end in pairwise(bounds[::width].tolist())]
-    visible = (sizes > 0) & (codes[bounds[1:] - 1] > 32)
-    for row in np.flatnonzero(~visible.reshape(-1, width).any(axis=1)).tolist():
-        if is_blank(fields[row * width : (row + 1) * width]):
-            rows[row] = b""
-    return list(filter(None, rows))
-
-
-def decode_row(columns: Sequence[str], row: bytes) -> dict[str, str | None]:
-    """The text of each column of an encoded row. NULL is None."""
-    values: dict[str, str | None] = {}
-    end = 0
-    for column in columns:
-        start = end + _PREFIX
-        prefix = int.from_bytes(row[end:start], "little")
-        end = start + max(prefix - 1, 0)
-        values[column] = row[start:end].decode(errors="backslashreplace") if prefix else None
-    if end != len(row):
-        raise InputError(f"these bytes are not a row with the columns {listed(list(columns))}")
-    return values
-
-
-def is_blank(fields: Iterable[str]) -> bool:
-    return not "".join(fields).strip(" \t")
 
 
 def json_string(value: str) -> str:

@@ -142,7 +142,7 @@ class Grid:
         return next(iter(named + distinct), None)
 
     def _unkeyed(self, rows: list[Row]) -> list[Row]:
-        """Rows such as `hash=1f,name=a` as plain fields. One without those keys is left as it is."""
+        """Rows such as `hash=1f,name=a` as plain fields. One with no known key is kept."""
         if not self._keys:
             return rows
         values = ([pairs.get(key, "") for key in self._keys] for pairs in map(_pairs, rows))

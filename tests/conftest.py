@@ -65,3 +65,11 @@ def process(folder):
         return subprocess.run([sys.executable, "-m", "nearsum", *map(str, arguments)], **options)
 
     return call
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the tests that CI runs again under the sanitisers."""
+    for item in items:
+        if "kernel" in item.fixturenames or item.path.name == "test_kernels.py":
+            item.add_marker("native")

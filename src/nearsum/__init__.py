@@ -27,7 +27,7 @@ from nearsum.core.errors import (
 )
 
 if TYPE_CHECKING:
-    from nearsum import schemes, search
+    from nearsum import audit, cluster, maxsat, schemes, search
     from nearsum._safe.digests import compare, digest, merge
     from nearsum._safe.loading import load
     from nearsum._safe.looking_up import lookup
@@ -55,11 +55,14 @@ __all__ = [
     "MismatchError",
     "MissingExtraError",
     "NearsumError",
+    "audit",
+    "cluster",
     "compare",
     "digest",
     "digest_set",
     "load",
     "lookup",
+    "maxsat",
     "merge",
     "plan",
     "repair",

@@ -70,7 +70,7 @@ def test_order_says_which_is_greater(cli, folder):
         ("--scheme gap --close 9 --far 9", "far must be more"),
         ("--scheme gap --close 1 --far 900 --security 64", "too few"),
         ("--scheme peel --gap 3", "--gap does not go with"),
-        ("--scheme order --gap 3", "not a whole number"),
+        ("--scheme order --gap 3", "not plain text"),
         ("--close 1", "--close does not go with"),
     ],
 )

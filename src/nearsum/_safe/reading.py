@@ -1,6 +1,5 @@
 """How an input is read: the user's options, and the elements that they cut it into."""
 
-import mmap
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from nearsum.core import progress
 from nearsum.core.errors import InputError, MismatchError, whole_number
-from nearsum.core.sources import Reader, open_source
+from nearsum.core.sources import Reader, is_source, open_source
 from nearsum.schemes._set import Set, hashing
 from nearsum.schemes._set.hashing import Batch
 from nearsum.schemes._set.sketch import check_count
@@ -75,14 +74,6 @@ class Elements:
     describe: Callable[[bytes], Description]
 
 
-def is_collection(source: object) -> bool:
-    """Whether `source` holds elements, and is not itself the bytes of a file."""
-    whole = (str, bytes, bytearray, memoryview, mmap.mmap, os.PathLike, Reader)
-    return isinstance(source, Iterable) and not (
-        isinstance(source, whole) or hasattr(source, "read")
-    )
-
-
 @contextmanager
 def open_elements(
     source: Any, reading: Reading, base: Set, threads: int | None
@@ -101,7 +92,7 @@ def open_elements(
     elif reading.kind == "blocks":
         with open_source(source) as reader:
             yield _blocks(reader, reading.block_size, scheme, threads)
-    elif is_collection(source):
+    elif isinstance(source, Iterable) and not (is_source(source) or isinstance(source, str)):
         yield _collection(source, scheme)
     else:
         from nearsum.formats.lines import line_chunks

@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from types import FrameType
 from typing import NoReturn
 
@@ -14,9 +13,10 @@ from nearsum import NearsumError, __version__
 from nearsum.cli._terminal import ERROR, complain, progress_bars
 
 # In the order of --help. A command imports what is slow when it runs, not when it is listed.
-_ORDER = "demo hash compare repair merge lookup resolve info keygen "
-_ORDER += "search groups pair maxsat plan audit"
-_COMMANDS = [name for name in _ORDER.split() if find_spec(f"nearsum.cli.{name}")]
+_COMMANDS = (
+    *("demo", "hash", "compare", "repair", "merge", "lookup", "resolve", "info", "keygen"),
+    *("search", "groups", "pair", "maxsat", "plan", "audit"),
+)
 _COMPLETION = "_NEARSUM_COMPLETE"
 
 

@@ -155,6 +155,12 @@ def open_source(source: Source) -> Iterator[Reader]:
             yield _Memory(byte_view(source))
 
 
+def is_source(data: object) -> bool:
+    """Whether `data` stands for the bytes of a file, and not for a collection of values."""
+    kinds = (bytes, bytearray, memoryview, mmap.mmap, os.PathLike, Reader)
+    return isinstance(data, kinds) or hasattr(data, "read")
+
+
 def scratch_buffer(size: int) -> memoryview:
     """A buffer on a page boundary. Some CPUs read into a `bytearray` at a third of the speed."""
     return memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE))

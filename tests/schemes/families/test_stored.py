@@ -150,7 +150,7 @@ def test_numbers_are_read_as_people_save_them(encoding, end):
         (b"1\n100\n", "line 2 .* out of range"),
         (b"id\n1\n", "line 1 .* no header"),
         (b"1,000\n", "not a whole number"),
-        (bytes(10_000), "too long"),
+        (b"1" * 5000, "not a whole number"),
     ],
 )
 def test_a_bad_set_is_an_error(elements, cause):

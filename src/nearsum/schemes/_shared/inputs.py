@@ -1,26 +1,16 @@
 """Bit strings, numbers and sets of numbers, from Python values or from a source."""
 
-import codecs
-import mmap
-import os
-import re
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nearsum.core.errors import InputError, MismatchError, whole_number
-from nearsum.core.sources import Reader, Source, open_source
+from nearsum.core.sources import Source, is_source, open_source
+from nearsum.formats import text
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_LINE_END = re.compile(r"\r\n|\r|\n")
-_LONGEST_LINE = 4096
+_MOST_DIGITS = 4096
 
 
 def bit_string(data: Any, bits: int) -> NDArray[np.uint8]:
@@ -51,7 +41,7 @@ def bit_string(data: Any, bits: int) -> NDArray[np.uint8]:
 
 def number(data: Any, bits: int) -> int:
     """One number of at most `bits` bits, or a source that holds it in decimal."""
-    if _is_source(data):
+    if is_source(data):
         found = _listed(data, 2**bits)
         data, extra = next(found, None), next(found, None)
         found.close()
@@ -65,7 +55,7 @@ def number(data: Any, bits: int) -> int:
 
 def number_set(data: Any, universe: int) -> NDArray[np.uint64]:
     """Distinct numbers below `universe`, sorted. A source lists them in decimal, one a line."""
-    if _is_source(data):
+    if is_source(data):
         data = np.fromiter(_listed(data, universe), np.uint64)
     elif isinstance(data, str) or not isinstance(data, Iterable):
         raise InputError(f"expected whole numbers or a Path, not {type(data).__name__}")
@@ -88,38 +78,18 @@ def number_set(data: Any, universe: int) -> NDArray[np.uint64]:
     return elements
 
 
-def _is_source(data: object) -> bool:
-    kinds = (bytes, bytearray, memoryview, mmap.mmap, os.PathLike, Reader)
-    return isinstance(data, kinds) or hasattr(data, "read")
-
-
 def _listed(source: Source, end: int) -> Generator[int, None, None]:
     with open_source(source) as reader:
-        for place, line in enumerate(_lines(reader), 1):
-            if not (text := line.strip()):
+        for place, line in text.numbered_lines(reader):
+            if not (digits := line.strip()):
                 continue
-            if not (text.isascii() and text.isdigit()) or len(text) > _LONGEST_LINE:
+            if not (digits.isascii() and digits.isdigit()) or len(digits) > _MOST_DIGITS:
                 raise InputError(
-                    f"line {place:,} of {reader.name}, {text[:24]!r}, is not a whole number; "
+                    f"line {place:,} of {reader.name}, {digits[:24]!r}, is not a whole number; "
                     "write one a line, in plain decimal, with no header"
                 )
-            if (value := int(text)) >= end:
+            if (value := int(digits)) >= end:
                 raise InputError(
                     f"line {place:,} of {reader.name} is out of range; the most is {end - 1}"
                 )
             yield value
-
-
-def _lines(reader: Reader) -> Iterator[str]:
-    head = reader.peek(4)
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), "utf-8-sig")
-    decoder, rest = codecs.getincrementaldecoder(encoding)("replace"), ""
-    for chunk in reader.chunks():
-        text = rest + decoder.decode(bytes(chunk))
-        held = "\r" if text.endswith("\r") else ""  # its line feed may be in the next chunk
-        *lines, rest = _LINE_END.split(text.removesuffix(held))
-        yield from lines
-        if len(rest) > _LONGEST_LINE:
-            raise InputError(f"{reader.name} has a line too long to be a number; write one a line")
-        rest += held
-    yield from _LINE_END.split(rest + decoder.decode(b"", final=True))

@@ -22,8 +22,9 @@ Rows rows_of(const Table& table) {
 }
 
 Ids ids_below(const Buffer<const uint32_t>& ids, size_t end) {
-    for (size_t k = 0; k < ids.size(); ++k) require(ids.data()[k] < end, "a number is out of range");
-    return {ids.data(), ids.size()};
+    const Ids all{ids.data(), ids.size()};
+    require(!all.count || largest(all) < end, "a number is out of range");
+    return all;
 }
 
 Element element_of(const Table& table) {

@@ -16,35 +16,32 @@ NEARSUM_INLINE uint32_t field(const uint8_t* row, size_t size, const uint64_t* m
     return uint32_t(bits);
 }
 
-// A counting sort. Rows are read in batches, so that the scattered accesses overlap.
+// A counting sort. The keys wait in the room for the tags.
 template <size_t kWords>
 void sort_words(Rows rows, Ids ids, const uint64_t* masks, size_t any_words, const Buckets& into) {
-    constexpr size_t kBatch = 256;
+    constexpr size_t kAhead = 32;
     const size_t words = kWords ? kWords : any_words, size = kWords ? 8 * kWords : rows.size;
-    uint32_t keys[kBatch], tags[kBatch];
-    const auto read = [&](size_t first, const uint64_t* mask, uint32_t* __restrict fields) {
-        const size_t count = lesser(kBatch, ids.count - first);
-        for (size_t k = 0; k < count; ++k)
-            fields[k] = field(rows.data + ids.data[first + k] * size, size, mask, words);
-        return count;
+    const auto read = [=](size_t k, const uint64_t* mask) {
+        const uint8_t* row = rows.data + ids.data[k] * size;
+        __builtin_prefetch(row + 2 * kAhead * size);
+        return field(row, size, mask, words);
     };
+    uint32_t* __restrict keys = reinterpret_cast<uint32_t*>(into.tags);
+    uint32_t* __restrict next = into.starts + 1;
+    uint64_t* __restrict entries = into.entries;
 
-    uint32_t* const next = into.starts + 1;
     std::memset(into.starts, 0, (into.keys + 1) * sizeof(uint32_t));
-    for (size_t first = 0; first < ids.count; first += kBatch)
-        for (size_t k = 0, count = read(first, masks, keys); k < count; ++k) ++next[keys[k]];
+    for (size_t k = 0; k < ids.count; ++k) keys[k] = read(k, masks);
+    for (size_t k = 0; k < ids.count; ++k) ++next[keys[k]];
     for (uint32_t key = 0, total = 0; key < into.keys; ++key) {
         const uint32_t count = next[key];
         next[key] = total;
         total += count;
     }
-    uint64_t* const entries = into.entries;
-    for (size_t first = 0; first < ids.count; first += kBatch) {
-        const size_t count = read(first, masks, keys);
-        for (size_t k = 0; k < count; ++k) __builtin_prefetch(entries + (keys[k] = next[keys[k]]++), 1);
-        read(first, masks + words, tags);
-        for (size_t k = 0; k < count; ++k)
-            entries[keys[k]] = uint64_t{tags[k]} << 32 | ids.data[first + k];
+    for (size_t k = 0; k < ids.count; ++k) keys[k] = next[keys[k]]++;
+    for (size_t k = 0; k < ids.count; ++k) {
+        __builtin_prefetch(entries + keys[k + kAhead], 1);
+        entries[keys[k]] = uint64_t{read(k, masks + words)} << 32 | ids.data[k];
     }
 }
 

@@ -9,13 +9,12 @@
 // That is done for the first w bits, as a filter. Rows that pass are measured in full.
 #pragma once
 
-#include "search/common.h"
+#include "search/couples.h"
 
 namespace nearsum::search {
 namespace {
 
 constexpr uint32_t kBlock = 8 * kBytes;  // rows
-constexpr size_t kRound = 16;            // planes that are added between carries to the top
 
 // Two planes of equal weight. Without ternary logic the second is kept as their exclusive or,
 // which brings an adder down from five operations to four.
@@ -78,79 +77,66 @@ NEARSUM_INLINE void transpose(Bits* square) {
     if constexpr (kStep > 1) transpose<kStep / 2>(square);
 }
 
-// A block has 64 planes for each word, then 64 for w - |x|, of which the last is all zero.
-struct Layout {
-    size_t prefix, words;
-    size_t planes() const { return 64 * (words + 1); }
-};
-
 void slice(const Scan& job, Layout layout, uint32_t first, Bits* block) {
     const uint32_t count = lesser(kBlock, job.last - first);
-    const Rows db = job.db;
+    const size_t size = job.db.size, whole = layout.prefix / 8;
     for (uint32_t k = 0; k < kBlock; ++k) {
-        const uint8_t* row = row_of(db, first + lesser(k, count - 1));
+        const uint8_t* row = job.db.data + (first + lesser(k, count - 1)) * size;
+        __builtin_prefetch(row + 16 * size);
+        uint64_t* to = reinterpret_cast<uint64_t*>(block + k % 64) + k / 64;
         uint64_t zeros = 8 * layout.prefix;
-        for (size_t word = 0; word < layout.words; ++word) {
-            const uint64_t bits = word_of(row, layout.prefix, word);
-            block[64 * word + k % 64][k / 64] = bits;
-            zeros -= ones(bits);
-        }
-        block[64 * layout.words + k % 64][k / 64] = zeros;
+        const auto put = [&](uint64_t bits) { *to = bits, to += kBlock, zeros -= ones(bits); };
+#pragma GCC unroll 4
+        for (size_t word = 0; word < whole; ++word) put(load<uint64_t>(row + 8 * word));
+        if (whole < layout.words) put(word_of(row, layout.prefix, whole));
+        *to = zeros;
     }
     for (size_t word = 0; word <= layout.words; ++word) transpose(block + 64 * word);
 }
 
-// The planes that a query adds up, filled up to whole rounds with the zero plane.
-struct Recipe {
-    const uint32_t* offsets;
-    uint32_t count;
-    int32_t weight;
-    bool at_zeros;
-};
-
-Recipe write_recipe(const uint8_t* query, Layout layout, uint32_t* offsets) {
-    uint32_t weight = 0, count = 0;
-    for (size_t k = 0; k < layout.words; ++k) weight += ones(word_of(query, layout.prefix, k));
-    const bool at_zeros = weight > 4 * layout.prefix;
-    for (size_t k = 0; k < layout.words; ++k) {
-        const uint64_t all = ~uint64_t{0} >> (64 - 8 * lesser(layout.prefix - 8 * k, size_t{8}));
-        uint64_t bits = word_of(query, layout.prefix, k) ^ (at_zeros ? all : 0);
-        for (; bits; bits &= bits - 1) offsets[count++] = uint32_t((64 * k + lowest(bits)) * kBytes);
+// For each nibble and each of its bits, all ones if the bit is clear.
+struct ClearBits {
+    int32_t masks[16][4] = {};
+    constexpr ClearBits() {
+        for (int k = 0; k < 64; ++k) masks[k / 4][k % 4] = (k / 4 >> k % 4 & 1) - 1;
     }
-    while (count % kRound) offsets[count++] = uint32_t((layout.planes() - 1) * kBytes);
-    return {offsets, count, int32_t(weight), at_zeros};
-}
+};
+constexpr ClearBits kClearBits;
 
-// Tests V, which has kDigits + 1 digits, against a distance.
+// V for each row of a block: its lowest digit, and the kDigits above it.
 template <int kDigits>
-struct Threshold {
-    Bits lacks[kDigits + 1], negate;  // the complement of the least V, digit by digit
+struct Counter {
+    Bits lowest, digits[kDigits];
 
-    NEARSUM_INLINE void set(const Recipe& recipe, int32_t width, double limit) {
-        const int32_t most = int32_t(lesser(limit, double(width)));
-        const int32_t least = lesser(
-            recipe.at_zeros ? most + width - recipe.weight + 1 : width + recipe.weight - most,
-            (2 << kDigits) - 1);
-#pragma GCC unroll 17
-        for (int k = 0; k <= kDigits; ++k) lacks[k] = Bits{} + (uint64_t(least >> k & 1) - 1);
-        negate = Bits{} - uint64_t(recipe.at_zeros);
+    NEARSUM_INLINE explicit Counter(const Bits* planes) : lowest(planes[0]) {
+#pragma GCC unroll 16
+        for (int k = 0; k < kDigits; ++k) digits[k] = planes[k + 1];
     }
 
-    NEARSUM_INLINE Bits passing(const Recipe& recipe, const Bits* block, const Bits* zeros) const {
-        Bits digits[kDigits];
-#pragma GCC unroll 16
-        for (int k = 0; k < kDigits; ++k) digits[k] = zeros[k + 1];
+    NEARSUM_INLINE void add_twice(const Bits* block, Planes planes) {
         const auto* bytes = reinterpret_cast<const uint8_t*>(block);
-        const uint32_t *at = recipe.offsets, *end = at + recipe.count;
-        for (; at + kRound < end; at += 2 * kRound) add_round<4, kDigits>(digits, bytes, at);
-        if (at < end) add_round<3, kDigits>(digits, bytes, at);
+        const uint32_t* at = planes.first;
+        for (; at + kRound < planes.last; at += 2 * kRound) add_round<4, kDigits>(digits, bytes, at);
+        if (at < planes.last) add_round<3, kDigits>(digits, bytes, at);
+    }
 
-        Bits reaches = zeros[0] | lacks[0];
+    NEARSUM_INLINE Bits at_least(uint32_t least) const {
+        const auto clear = [least](int k) {
+            return Bits(Vector<int32_t>{} + kClearBits.masks[least >> k / 4 * 4 & 15][k % 4]);
+        };
+        Bits reaches = lowest | clear(0);
 #pragma GCC unroll 16
-        for (int k = 0; k < kDigits; ++k) reaches = majority(digits[k], lacks[k + 1], reaches);
-        return reaches ^ negate;
+        for (int k = 0; k < kDigits; ++k) reaches = majority(digits[k], clear(k + 1), reaches);
+        return reaches;
     }
 };
+
+// The V at which a query's rows begin to be within `limit` or, if it adds its zeros, cease to be.
+NEARSUM_INLINE uint32_t threshold(const Recipe& recipe, uint32_t width, double limit) {
+    const uint32_t most = uint32_t(lesser(greater(limit, 0.0), double(width)));
+    const uint32_t at_zeros = most + width - recipe.weight + 1;
+    return lesser(recipe.at_zeros ? at_zeros : width + recipe.weight - most, 3 * width / 2 + 1);
+}
 
 __attribute__((noinline)) void measure(const Scan& job, Asker& ask, uint32_t first, Bits passing) {
     const uint8_t* query = row_of(job.queries, ask.query);
@@ -165,22 +151,30 @@ __attribute__((noinline)) void measure(const Scan& job, Asker& ask, uint32_t fir
 }
 
 template <int kDigits>
-void scan_tile(const Scan& job, Collector& out, Layout layout, const Recipe* recipes,
-               const Bits* tile, uint32_t first, uint32_t last) {
-    const int32_t width = int32_t(8 * layout.prefix);
-    for (size_t k = 0; k < job.chosen.count; ++k) {
-        if (job.pairing == Pairing::later && job.chosen.data[k] >= last) continue;
-        Asker ask = asker(out, job.chosen.data[k], first);
-        const Recipe recipe = recipes[k];
-        const Bits* block = tile;
-        for (uint32_t row = first; row < last && ask.limit >= 0;) {
-            const double limit = ask.limit;
-            Threshold<kDigits> threshold;
-            threshold.set(recipe, width, limit);
-            for (; row < last && ask.limit == limit; row += kBlock, block += layout.planes()) {
-                const Bits passing = threshold.passing(recipe, block, block + 64 * layout.words);
-                if (__builtin_expect(any(passing), 0)) measure(job, ask, row, passing);
-            }
+void scan_tile(const Scan& job, Collector& out, Layout layout, const Couple& couple,
+               const Bits* block, uint32_t first, uint32_t last) {
+    const uint32_t width = uint32_t(8 * layout.prefix);
+    Asker asks[2];
+    uint32_t least[2];
+    bool wanted = false;
+    for (size_t k = 0; k < couple.count; ++k) {
+        asks[k] = asker(out, couple.recipes[k].query, first);
+        least[k] = threshold(couple.recipes[k], width, asks[k].limit);
+        wanted |= asks[k].limit >= 0 && (job.pairing != Pairing::later || asks[k].query < last);
+    }
+    if (!wanted) return;
+    for (uint32_t row = first; row < last; row += kBlock, block += layout.planes()) {
+        Counter<kDigits> shared(block + 64 * layout.words);
+        shared.add_twice(block, couple.shared);
+#pragma GCC unroll 1
+        for (size_t k = 0; k < couple.count; ++k) {
+            const Recipe& recipe = couple.recipes[k];
+            Counter<kDigits> counter = shared;
+            counter.add_twice(block, recipe.own);
+            const Bits passing = counter.at_least(least[k]) ^ (Bits{} - uint64_t{recipe.at_zeros});
+            if (__builtin_expect(!any(passing), 1) || asks[k].limit < 0) continue;
+            measure(job, asks[k], row, passing);
+            least[k] = threshold(recipe, width, asks[k].limit);
         }
     }
 }
@@ -198,18 +192,15 @@ void scan_codes(const Scan& job, Collector& out) {
                                  : scan_tile<16>;
 
     const Layout layout{job.prefix, (job.prefix + 7) / 8};
-    const Scratch<uint32_t> offsets(job.chosen.count * (4 * job.prefix + kRound));
-    const Scratch<Recipe> recipes(job.chosen.count);
-    for (size_t k = 0, used = 0; k < job.chosen.count; used += recipes[k++].count)
-        recipes[k] = write_recipe(row_of(job.queries, job.chosen.data[k]), layout, &offsets[used]);
-
+    const Couples couples(job, layout);
     const size_t blocks = greater(kTileBytes / ((8 * job.prefix + 8) * kBytes), size_t{1});
     const Scratch<Bits> tile(blocks * layout.planes());
     for (uint32_t first = job.first, last; first < job.last; first = last) {
         last = lesser(uint32_t(first + blocks * kBlock), job.last);
         for (uint32_t row = first; row < last; row += kBlock)
             slice(job, layout, row, &tile[(row - first) / kBlock * layout.planes()]);
-        loop(job, out, layout, &recipes[0], &tile[0], first, last);
+        for (size_t k = 0; k < couples.size(); ++k)
+            loop(job, out, layout, couples[k], &tile[0], first, last);
     }
 }
 

@@ -64,6 +64,12 @@ double distance(const Scan& job, uint32_t query, uint32_t row) {
 
 }  // namespace
 
+uint32_t largest(Ids ids) {
+    uint32_t most = 0;
+    for (size_t k = 0; k < ids.count; ++k) most = std::max(most, ids.data[k]);
+    return most;
+}
+
 double vector_distance(const Scan& job, uint32_t query, uint32_t row) {
     return job.element == Element::uint8     ? distance<uint8_t>(job, query, row)
            : job.element == Element::float32 ? distance<float>(job, query, row)

@@ -84,6 +84,8 @@ struct Effort {
     uint64_t compared, passed;
 };
 
+uint32_t largest(Ids ids);
+
 // The distance that is reported. No instruction set has its own, so all of them round alike.
 double vector_distance(const Scan& job, uint32_t query, uint32_t row);
 

@@ -1,4 +1,4 @@
-"""The cost model: nanoseconds on one core, fitted to the AVX2 kernel.
+"""The cost model: nanoseconds on one idle core, fitted to the AVX2 kernel. The ratios matter.
 
 It is the same for every kernel and thread count, so that a seed gives one plan everywhere.
 """
@@ -8,11 +8,23 @@ from functools import cache
 
 from nearsum.search._task import Task
 
-PLANNING = 3e6  # a search that is cheaper than this is not worth planning
+PLANNING = 1e6  # trying one plan on a sample
 
-_PLANE, _SCANNED_PAIR, _SLICED_BYTE, _MEASURED, _MEASURED_BYTE = 0.0014, 0.015, 0.25, 4.0, 0.06
-_SIEVE, _SORTED_ROW, _KEY, _QUERY = 3e4, 7.0, 0.7, 7.0
-_RUN, _PROBE, _SPAN, _COMPARED, _PASSED = 25.0, 1.0, 5.0, 0.06, 10.0
+_SCANNED_PAIR = 0.03
+_PLANE = 0.0012  # added up, for each pair
+_SLICED_BYTE = 0.25  # of a row, transposed
+_MEASURED = 7.0  # a pair that passes the scan's filter
+_MEASURED_BYTE = 0.06
+
+_SIEVE = 3e4
+_SORTED_ROW = 7.0
+_KEY = 0.7  # each possible one
+_QUERY = 7.0
+_RUN = 25.0  # a bucket of queries
+_PROBE = 1.0  # looking for a nearby bucket
+_SPAN = 5.0  # gathering one that has rows
+_COMPARED = 0.06  # a pair of tags
+_PASSED = 17.0  # a pair that passes a sieve
 
 
 def scan(task: Task, prefix: int, planes: float, passing: float) -> float:

@@ -96,7 +96,7 @@ def _next_round(task: Task, k: int, done: int, turn: int) -> tuple[Task, int, Si
     forced = problem.method != "auto" and not turn
     if problem.metric != "hamming" or problem.method == "scan" or not len(task.queries):
         return None
-    if not forced and (scan < 8 * _costs.PLANNING or 2 * least_cost(task, done + 1) > scan):
+    if not forced and (scan < 16 * _costs.PLANNING or 2 * least_cost(task, done + 1) > scan):
         return None
     distances = _sampled_distances(task, k)
     grown = done + 1 + done // 3 if turn else 0

@@ -40,7 +40,7 @@ def _by_joins(task: Task, best: native.Best) -> bool:
     forced = problem.method != "auto"
     if problem.metric != "hamming" or problem.method == "scan":
         return False
-    if not forced and (scan.cost < 8 * _costs.PLANNING or 16 * least_cost(task, 0) > scan.cost):
+    if not forced and (scan.cost < 16 * _costs.PLANNING or 16 * least_cost(task, 0) > scan.cost):
         return False
     few = Draws(problem.seed, "pair").some(task.queries[1:-1], _SAMPLED)
     run(replace(task, queries=np.append(task.queries[:1], few)), scan, lambda: best)

@@ -33,7 +33,7 @@ class _Part(NamedTuple):
 
 
 class _Shape(NamedTuple):
-    cost: float  # on uniform codes, if nothing passes
+    cost: float  # on uniform codes
     parts: list[_Part]
 
 
@@ -50,7 +50,7 @@ def plan(task: Task, radius: int, limit: float = math.inf, slack: float = 0.0) -
     """
     best, ranked = None, None
     for shape in _shapes(task, radius):
-        if shape.cost >= limit:
+        if shape.cost + _costs.PLANNING >= limit:
             break
         ranked = _ranked_bits(task) if ranked is None else ranked
         sieves = list(_sieves(shape.parts, ranked, slack))
@@ -63,9 +63,13 @@ def plan(task: Task, radius: int, limit: float = math.inf, slack: float = 0.0) -
 def _shapes(task: Task, radius: int) -> list[_Shape]:
     """Splits that are worth trying, cheapest first. The one with no key always works."""
     width, keys = min(task.problem.width, USABLE_BITS), range(longest_key(task) + 1)
-    shapes = [_Shape(_costs.sieve(task, 0, 0), [_Part(radius + 1, width, 0)])]
+    allowed = min(TAG_BITS * (radius + 1) // width, TAG_BITS)
+    passing = _costs.patterns(TAG_BITS, allowed) / (1 << TAG_BITS)
+    shapes = [_Shape(_costs.sieve(task, 0, 0, passing), [_Part(radius + 1, width, 0)])]
     quotas = range(1, _LARGEST_QUOTA + 1)
-    costs = {quota: [_costs.sieve(task, key, quota - 1) for key in keys] for quota in quotas}
+    costs = {
+        quota: [_costs.sieve(task, key, quota - 1, passing) for key in keys] for quota in quotas
+    }
     for count in sorted({-(-(radius + 1) // quota) for quota in quotas}):
         if count > min(width, MOST_SIEVES):
             continue

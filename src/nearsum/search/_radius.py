@@ -31,12 +31,13 @@ def choose(task: Task, radius: float) -> Plan:
         return _sample.plan(task, radius)
     if problem.method == "partition":
         return _partition.plan(task, radius) or plain
-    if plain.cost < _costs.PLANNING:
+    if plain.cost < 2 * _costs.PLANNING:
         return plain
+    sieves = _partition.plan(task, radius, plain.cost) if problem.method == "auto" else None
+    if sieves and sieves.cost < _scan.least_cost(task):
+        return sieves
     scan = _scan.for_radius(task, radius)
-    if problem.method == "scan" or scan.cost < 2 * _costs.PLANNING:
-        return scan
-    return _partition.plan(task, radius, scan.cost) or scan
+    return sieves if sieves and sieves.cost < scan.cost else scan
 
 
 def least_pairs(problem: Problem, radius: float) -> float:

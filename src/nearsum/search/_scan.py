@@ -86,6 +86,11 @@ def plain(task: Task) -> Scan:
     return Scan(size, _costs.scan(task, size, 4 * size, 0))
 
 
+def least_cost(task: Task) -> float:
+    """The least that `for_radius` can cost, its own sample included. This reads no data."""
+    return _costs.PLANNING + _costs.scan(task, 4, 16, 0)
+
+
 def for_radius(task: Task, radius: float) -> Scan:
     """The scan whose prefix is cheapest on a sample of pairs. For codes only."""
     problem, size = task.problem, task.row_bytes

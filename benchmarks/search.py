@@ -156,7 +156,7 @@ def joins(scratch: Path, targets: Targets, bars: Bars) -> Table:
     table = Table(
         "search-joins",
         ["Codes", "Bits", "Radius", "nearsum", "Its memory", *peers],
-        note=f"Self-joins of uniform codes with {PLANTED:,} planted pairs, index building included. "
+        note=f"Self-joins of uniform codes with {PLANTED:,} planted pairs, with index building. "
         "Memory is the whole process's, codes included. The peers have no self-join, so each code "
         "is a query; they are timed on 1,000 queries (the flat index on 300) and scaled up, and "
         "their hash tables are set to miss nothing. They are not run at 10 million.",
@@ -198,7 +198,7 @@ def peer_joins(bits: int, radius: int) -> list[float]:
         index = filled(pynear.MIHBinaryIndex(bits // 16), codes)
         return lambda sample: index.searchKNN_arrays(sample, 4, radius)
 
-    tables = 16 if bits == 256 else 3  # the fastest that miss nothing, of those tried
+    tables = 16 if bits == 256 else 3
     hashes = faiss.IndexBinaryMultiHash(bits, tables, bits // tables)
     hashes.nflip = radius // tables
     times = [by_faiss(faiss.IndexBinaryFlat(bits), 300), by_faiss(hashes, 1000)]

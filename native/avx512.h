@@ -12,6 +12,8 @@
     _mm512_inserti64x4(_mm512_castsi256_si512(_mm256_cvtepu8_epi32(bytes)), \
                        _mm256_cvtepu8_epi32(_mm_srli_si128(bytes, 8)), 1)
 #endif
+#undef _mm512_madd_epi16  // its alias has the wrong arguments
+#define _mm512_madd_epi16(a, b) simde_mm512_madd_epi16(a, b)
 #ifndef _mm512_srai_epi32
 #define _mm512_srai_epi32(a, bits) __m512i(__v16si(a) >> (bits))
 #endif

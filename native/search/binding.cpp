@@ -18,7 +18,8 @@ const Kernels& kernels(std::string_view name) { return NEARSUM_PICK(kernel_named
 
 Rows rows_of(const Table& table) {
     require(table.shape(0) < size_t{1} << 31 && table.shape(1) > 0, "a table has the wrong shape");
-    return {static_cast<const uint8_t*>(table.data()), table.shape(0), table.shape(1) * table.itemsize()};
+    const size_t size = table.shape(1) * table.itemsize();
+    return {static_cast<const uint8_t*>(table.data()), table.shape(0), size};
 }
 
 Ids ids_below(const Buffer<const uint32_t>& ids, size_t end) {
@@ -37,7 +38,8 @@ Element element_of(const Table& table) {
 Buckets buckets_of(const BucketArrays& arrays, const Masks& masks, size_t sieve, Rows rows) {
     require(sieve < masks.shape(0) && masks.shape(2) <= (rows.size + 7) / 8, "no such sieve");
     size_t bits = 0;
-    for (size_t k = 0; k < masks.shape(2); ++k) bits += size_t(__builtin_popcountll(masks(sieve, 0, k)));
+    for (size_t k = 0; k < masks.shape(2); ++k)
+        bits += size_t(__builtin_popcountll(masks(sieve, 0, k)));
     const auto& [starts, entries, tags] = arrays;
     require(bits < 32 && starts.size() == (size_t{1} << bits) + 1 &&
                 tags.size() == kTagBytes * (entries.size() + kSlack),
@@ -62,8 +64,9 @@ void sort(std::string_view kernel, Table table, Buffer<const uint32_t> ids, Mask
     const Rows rows = rows_of(table);
     const Buckets into = buckets_of(arrays, masks, sieve, rows);
     require(into.count == ids.size(), "the buckets have the wrong size");
+    const Ids chosen = ids_below(ids, rows.count);
     const Released released;
-    kernels(kernel).sort(rows, ids_below(ids, rows.count), &masks(sieve, 0, 0), masks.shape(2), into);
+    kernels(kernel).sort(rows, chosen, &masks(sieve, 0, 0), masks.shape(2), into);
 }
 
 std::tuple<size_t, uint64_t, uint64_t> join(
@@ -125,7 +128,8 @@ void define_forest(nb::module_ module) {
         .def("link", [](Forest& forest, Buffer<const int64_t> a, Buffer<const int64_t> b) {
             require(a.size() == b.size(), "the ends differ in number");
             for (size_t k = 0; k < a.size(); ++k) {
-                require(size_t(a(k)) < forest.size() && size_t(b(k)) < forest.size(), "no such row");
+                require(size_t(a(k)) < forest.size() && size_t(b(k)) < forest.size(),
+                        "no such row");
                 forest.take(uint32_t(a(k)), uint32_t(b(k)), 0);
             }
         })

@@ -108,7 +108,8 @@ private:
         Span* span = &spans_[0];
         if (symmetric_) *span++ = {first, starts[key + 1] - first, 0};
         for (size_t k = 0; k < patterns.count; ++k) {
-            const uint32_t other = key ^ patterns.data[k], count = starts[other + 1] - starts[other];
+            const uint32_t other = key ^ patterns.data[k];
+            const uint32_t count = starts[other + 1] - starts[other];
             *span = {starts[other], count, ones(patterns.data[k])};
             span += (other >= least) & (count > 0);
         }
@@ -147,8 +148,9 @@ private:
         if (filled) compare(first, last, filled, own);
     }
 
-    __attribute__((noinline)) void compare(uint32_t first, uint32_t last, uint32_t count, bool own) {
-        compared_ += uint64_t{last - first} * count - (own ? (last - first) * (last - first + 1) / 2 : 0);
+    NEARSUM_APART void compare(uint32_t first, uint32_t last, uint32_t count, bool own) {
+        const uint64_t run = last - first;
+        compared_ += run * count - (own ? run * (run + 1) / 2 : 0);
         for (uint32_t at = first; at < last; ++at) {
             const uint64_t entry = job_.query_buckets.entries[at];
             Bytes probes[kNibbles];
@@ -167,7 +169,7 @@ private:
         }
     }
 
-    __attribute__((noinline)) void note(uint32_t query, size_t vectors, uint32_t count) {
+    NEARSUM_APART void note(uint32_t query, size_t vectors, uint32_t count) {
         __builtin_prefetch(row_of(job_.queries, query));
         const Piece* piece = &pieces_[0];
         for (size_t k = 0; k < vectors; ++k)
@@ -188,7 +190,8 @@ private:
             const uint8_t *a = row_of(job_.queries, x), *b = row_of(job_.db, y);
             const uint32_t distance = hamming(a, b, job_.db.size);
             if (distance > job_.radius) continue;
-            const uint32_t query = symmetric_ ? lesser(x, y) : x, row = symmetric_ ? greater(x, y) : y;
+            const uint32_t query = symmetric_ ? lesser(x, y) : x;
+            const uint32_t row = symmetric_ ? greater(x, y) : y;
             if (may_pair(job_.pairing, query, row) && distance <= out_.limit(query, row) &&
                 !passes_earlier(a, b))
                 out_.take(query, row, distance);

@@ -116,7 +116,8 @@ struct Counter {
     NEARSUM_INLINE void add_twice(const Bits* block, Planes planes) {
         const auto* bytes = reinterpret_cast<const uint8_t*>(block);
         const uint32_t* at = planes.first;
-        for (; at + kRound < planes.last; at += 2 * kRound) add_round<4, kDigits>(digits, bytes, at);
+        for (; at + kRound < planes.last; at += 2 * kRound)
+            add_round<4, kDigits>(digits, bytes, at);
         if (at < planes.last) add_round<3, kDigits>(digits, bytes, at);
     }
 
@@ -138,10 +139,11 @@ NEARSUM_INLINE uint32_t threshold(const Recipe& recipe, uint32_t width, double l
     return lesser(recipe.at_zeros ? at_zeros : width + recipe.weight - most, 3 * width / 2 + 1);
 }
 
-__attribute__((noinline)) void measure(const Scan& job, Asker& ask, uint32_t first, Bits passing) {
+NEARSUM_APART void measure(const Scan& job, Asker& ask, uint32_t first, Bits passing) {
     const uint8_t* query = row_of(job.queries, ask.query);
     uint32_t lanes = 0;
-    for (uint32_t lane = 0; lane < kBlock / 64; ++lane) lanes |= uint32_t(passing[lane] != 0) << lane;
+    for (uint32_t lane = 0; lane < kBlock / 64; ++lane)
+        lanes |= uint32_t(passing[lane] != 0) << lane;
     for (; lanes; lanes &= lanes - 1)
         for (uint64_t bits = passing[lowest(lanes)]; bits; bits &= bits - 1) {
             const uint32_t row = first + 64 * lowest(lanes) + lowest(bits);

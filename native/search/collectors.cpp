@@ -15,7 +15,7 @@ constexpr auto kRelaxed = std::memory_order_relaxed;
 
 uint64_t pair_of(uint32_t query, uint32_t row) { return uint64_t{query} << 32 | row; }
 
-constexpr auto better = [](const Match& a, const Match& b) {
+constexpr auto better = [](const Match& a, const Match& b) -> bool {
     return (a.score < b.score) |
            ((a.score == b.score) & (pair_of(a.query, a.row) < pair_of(b.query, b.row)));
 };
@@ -92,7 +92,8 @@ void Matches::take(uint32_t query, uint32_t row, double score) {
     if (all.size() <= room_) all.push_back({score, query, row});
 }
 
-void merge(const std::vector<const Matches*>& lists, int64_t* queries, int64_t* rows, double* scores) {
+void merge(const std::vector<const Matches*>& lists, int64_t* queries, int64_t* rows,
+           double* scores) {
     const auto each = [&](auto visit) {
         for (const Matches* list : lists) std::for_each(list->all.begin(), list->all.end(), visit);
     };
@@ -128,7 +129,8 @@ Forest::Forest(size_t rows, double radius) : radius_(radius), parents_(rows) {
 // Only a root's parent is contested. Any other row may point to whichever of its ancestors.
 uint32_t Forest::root(uint32_t row) {
     for (;;) {
-        const uint32_t parent = parents_[row].load(kRelaxed), above = parents_[parent].load(kRelaxed);
+        const uint32_t parent = parents_[row].load(kRelaxed);
+        const uint32_t above = parents_[parent].load(kRelaxed);
         if (parent == above) return parent;
         parents_[row].store(above, kRelaxed);
         row = above;

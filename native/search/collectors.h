@@ -58,7 +58,8 @@ private:
 };
 
 // Writes out the matches of all `lists`, sorted by query and row.
-void merge(const std::vector<const Matches*>& lists, int64_t* queries, int64_t* rows, double* scores);
+void merge(const std::vector<const Matches*>& lists, int64_t* queries, int64_t* rows,
+           double* scores);
 
 // Connected components, each named for its smallest row. Threads may share one.
 class Forest final : public Collector {

@@ -47,7 +47,8 @@ public:
         for (size_t k = 0; k < queries_; ++k)
             singles[k] = read(job.queries, job.chosen.data[k], &sets_[k * layout.words]);
         for (size_t k = 0; k + 1 < queries_; k += 2) {
-            Single& partner = singles[k + 1 + likest(&singles[k], lesser(kChoices, queries_ - k - 1))];
+            const size_t choices = lesser(kChoices, queries_ - k - 1);
+            Single& partner = singles[k + 1 + likest(&singles[k], choices)];
             couples_[k / 2] = couple(singles[k], partner);
             partner = singles[k + 1];
         }

@@ -23,7 +23,8 @@ template <bool kSquares, class Value>
 double sum_terms(const Value* a, const Value* b, size_t count) {
     if (count > 128) {
         const size_t half = count / 16 * 8;
-        return sum_terms<kSquares>(a, b, half) + sum_terms<kSquares>(a + half, b + half, count - half);
+        return sum_terms<kSquares>(a, b, half) +
+               sum_terms<kSquares>(a + half, b + half, count - half);
     }
     const auto term = [&](size_t k) {
         const double gap = double(a[k]) - double(b[k]);
@@ -77,12 +78,12 @@ double vector_distance(const Scan& job, uint32_t query, uint32_t row) {
 }
 
 void find_copies(Rows rows, uint32_t* originals, uint32_t* ranks) {
-    const auto bytes = [&](size_t row) {
-        return std::string_view(reinterpret_cast<const char*>(rows.data) + row * rows.size, rows.size);
+    const auto bytes = [&, data = reinterpret_cast<const char*>(rows.data)](size_t row) {
+        return std::string_view(data + row * rows.size, rows.size);
     };
     size_t mask = 1;
     while (mask < 2 * rows.count) mask = 2 * mask + 1;
-    for (size_t row = 0; row < rows.count; ++row)  // until it is known, a row's original is its hash
+    for (size_t row = 0; row < rows.count; ++row)  // the hashes wait in `originals`
         originals[row] = uint32_t(std::hash<std::string_view>()(bytes(row)));
 
     struct Slot {

@@ -49,7 +49,9 @@ struct Products {
     static constexpr size_t kPack = 2;
     static constexpr bool kSquared = true;
 
-    static Lane row_lane(const Value* x, size_t count) { return x[0] | (count > 1 ? x[1] << 16 : 0); }
+    static Lane row_lane(const Value* x, size_t count) {
+        return x[0] | (count > 1 ? x[1] << 16 : 0);
+    }
     static Lane query_lane(const Value* x, size_t count) {
         return uint16_t(-2 * x[0]) + (count > 1 ? -2 * 65536 * x[1] : 0);
     }
@@ -110,7 +112,8 @@ public:
 
     void run() {
         for (size_t k = 0; k < job_.chosen.count; ++k)
-            pack<Way::query_lane, kTogether>(row_of(job_.queries, job_.chosen.data[k]), k, queries_);
+            pack<Way::query_lane, kTogether>(row_of(job_.queries, job_.chosen.data[k]), k,
+                                             queries_);
         for (uint32_t first = job_.first, last; first < job_.last; first = last) {
             last = lesser(uint32_t(first + panels_ * kPanel), job_.last);
             for (uint32_t row = first; row < last; ++row)
@@ -127,7 +130,8 @@ private:
         const size_t width = width_, whole = width - width % Way::kPack;
         Lane* to = &into[number / kGroup * kGroup * depth_ + number % kGroup];
         *to = Way::offset(values, width);
-        for (size_t k = 0; k < whole; k += Way::kPack) *(to += kGroup) = kLane(values + k, Way::kPack);
+        for (size_t k = 0; k < whole; k += Way::kPack)
+            *(to += kGroup) = kLane(values + k, Way::kPack);
         if (whole < width) to[kGroup] = kLane(values + whole, width - whole);
     }
 
@@ -146,8 +150,8 @@ private:
         return job_.farthest ? sums >= most : sums <= most;
     }
 
-    __attribute__((noinline)) void sum_panel(const Lane* queries, const Sums* panel,
-                                             Sums (&out)[kTogether][kAcross]) const {
+    NEARSUM_APART void sum_panel(const Lane* queries, const Sums* panel,
+                                 Sums (&out)[kTogether][kAcross]) const {
         Sums sums[kTogether][kAcross];
         for (size_t q = 0; q < kTogether; ++q)
             for (size_t v = 0; v < kAcross; ++v) sums[q][v] = panel[v] + queries[q];
@@ -184,8 +188,7 @@ private:
         }
     }
 
-    __attribute__((noinline)) Lane measure(Asker& ask, const Sums* sums, uint32_t first,
-                                           uint32_t last) const {
+    NEARSUM_APART Lane measure(Asker& ask, const Sums* sums, uint32_t first, uint32_t last) const {
         Lane most = bound(ask.limit);
         for (uint32_t row = first; row < last; ++row) {
             const Lane sum = sums[(row - first) / kLanes][(row - first) % kLanes];
@@ -205,7 +208,8 @@ private:
 
 template <class Stored, class Float>
 void scan_differences(const Scan& job, Collector& out) {
-    if (job.metric == Metric::l2) return VectorScan<Differences<Stored, Float, true>>(job, out).run();
+    if (job.metric == Metric::l2)
+        return VectorScan<Differences<Stored, Float, true>>(job, out).run();
     VectorScan<Differences<Stored, Float, false>>(job, out).run();
 }
 

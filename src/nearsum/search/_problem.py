@@ -131,7 +131,7 @@ def _tables(given: dict[str, ArrayLike]) -> dict[str, Array]:
             f"db has {widths[0]:,} columns and queries has {widths[1]:,}; give both one width"
         )
     empty = np.empty((0, widths[0] if widths else 0), np.uint8)
-    return {name: table if len(table) else empty for name, table in tables.items()}
+    return {name: empty if table.shape == (0, 0) else table for name, table in tables.items()}
 
 
 def _table(name: str, rows: ArrayLike) -> Array:

@@ -1,23 +1,16 @@
 """The euclid scheme beside scikit-learn's GaussianRandomProjection, and on images."""
 
-import sys
 from collections.abc import Callable, Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 from sklearn.random_projection import GaussianRandomProjection
 
-from benchmarks._harness import Cost, Table, Targets, race, run_process, seconds
+from benchmarks._harness import NEARSUM, Cost, Table, Targets, race, run_process, seconds
 from nearsum.schemes import Euclid
 from nearsum.security import euclid as planner
 from nearsum.sklearn import EuclidProjection
-
-_HASH = (
-    "import sys, pathlib; from nearsum._safe.vectors import digest_vector;"
-    "digest_vector(pathlib.Path(sys.argv[1]))"
-)
 
 
 def run(scratch: Path) -> Iterator[Table]:
@@ -40,7 +33,7 @@ def run(scratch: Path) -> Iterator[Table]:
     for name, shape in (("grey", (1024, 1024)), ("colour", (1024, 1024, 3))):
         path = scratch / f"{name}.png"
         Image.fromarray(generator.integers(0, 256, shape, np.uint8)).save(path)
-        cost = race({name: partial(run_process, [sys.executable, "-c", _HASH, path])}, 1)[name]
+        cost = run_process([*NEARSUM, "hash", "--as", "vector", path])
         targets.check(
             f"A 1-megapixel {name} image in under 1 GB",
             f"{cost.megabytes:.0f} MB, {cost.seconds:.1f} s",

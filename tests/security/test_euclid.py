@@ -56,3 +56,12 @@ def test_the_statistical_threshold_is_where_brute_force_finds_it():
 def test_parameters_past_the_limits_are_errors(arguments):
     with pytest.raises(InputError):
         euclid.plan(*arguments)
+
+
+@pytest.mark.parametrize("outputs", [8, 16, 32])
+def test_a_level_of_sieving_gains_a_little_less_than_its_model(outputs):
+    vectors = np.random.default_rng(0).standard_normal((2**10, outputs))
+    vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
+    nearest = (vectors @ vectors.T - np.eye(2**10)).max(axis=1)
+    model = 2 ** euclid._sieved(Projection(2**20, 255, outputs), 10, levels=1)
+    assert 1 < np.sqrt(2 - 2 * nearest).mean() / model < 1.2

@@ -76,8 +76,9 @@ def _range_of_type(values: NDArray[Any]) -> tuple[int, int]:
         return 0, 1
     if values.dtype.kind == "f" or values.dtype.itemsize > 2:
         raise InputError(
-            f"values of type {values.dtype.name} need a stated range: --bound for whole numbers, "
-            f"or --low and --high to round any (here {values.min():g} to {values.max():g})"
+            f"values of type {values.dtype.name} need a stated range; hash them with --bound for "
+            "whole numbers, or with --low and --high to round any "
+            f"(here {values.min():g} to {values.max():g})"
         )
     limits = np.iinfo(values.dtype)
     return limits.min, limits.max - limits.min

@@ -65,7 +65,7 @@ def safe_from_the_paper(seed: int, quick: bool) -> Iterator[Check]:
 
 def safe_from_lattices(seed: int, quick: bool) -> Iterator[Check]:
     for bound in () if quick else (1, 3):
-        yield _safe("Cool, then LLL", _vectors.cool_then_lll, _vectors.DIMENSION, bound, seed)
+        yield _safe("Cool, then LLL", _vectors.cool_then_lll, _vectors.SHORT, bound, seed)
 
 
 def lattice_model(seed: int, quick: bool) -> Iterator[Check]:

@@ -18,6 +18,7 @@ from nearsum.schemes._euclid import Euclid
 from nearsum.security import euclid as planner
 
 DIMENSION, BOUND = 4096, 255
+SHORT = 6144  # bits; about the fewest that euclid compresses
 
 _OUTPUTS = 512
 _FEW_OUTPUTS = 16
@@ -107,7 +108,7 @@ def _at_the_online_limit(key: Key) -> Euclid:
     return replace(_planned(key), outputs=_FEW_OUTPUTS, contraction_bits=bits, insecure=True)
 
 
-def fewest_outputs(key: Key, dimension: int = DIMENSION, bound: int = 1) -> Euclid:
+def fewest_outputs(key: Key, dimension: int = SHORT, bound: int = 1) -> Euclid:
     """The weakest function that the planner allows. That for bits is small enough for LLL."""
     outputs = planner.fewest_outputs(dimension, bound)
     return Euclid.sample(dimension=dimension, bound=bound, outputs=outputs, key=key)

@@ -33,6 +33,7 @@ ASSUMPTION = (
 )
 
 _USUAL_OUTPUTS = 512  # a standard error of 3%
+_FRAME_BYTES = 200  # the container and its parameters, near enough
 _MARGIN = 2  # between the best attack and what is called safe
 _LLL_QUALITY = 1.02  # the root Hermite factor, as measured
 _SMALL_BLOCK_QUALITY = 1.0125  # that of block sizes 20 to 50, where the formula fails
@@ -117,7 +118,7 @@ def plan(dimension: int, bound: int, outputs: int | None = None, security: int =
         distortion=expansion(shape) * 2.0**bits,
         outputs=shape.outputs,
         payload_bytes=size,
-        compresses=8 * size < shape.dimension * math.log2(shape.bound + 1),
+        compresses=8 * (size + _FRAME_BYTES) < shape.dimension * math.log2(shape.bound + 1),
         resists_collisions=resists,
     )
 
@@ -138,10 +139,10 @@ def refusal(
     while not (
         least := plan(enough, bound, outputs or fewest_outputs(enough, bound, security), security)
     ).compresses:
-        enough = math.floor(8 * least.payload_bytes / math.log2(bound + 1)) + 1
+        enough = math.floor(8 * (least.payload_bytes + _FRAME_BYTES) / math.log2(bound + 1)) + 1
     return (
         f"euclid would not compress {dimension:,} values up to {bound:,}: its "
-        f"{planned.outputs:,} outputs take {planned.payload_bytes:,} bytes; "
+        f"{planned.outputs:,} outputs take about {planned.payload_bytes + _FRAME_BYTES:,} bytes; "
         f"it compresses from about {enough:,} values"
     )
 

@@ -28,6 +28,7 @@ from nearsum.schemes._euclid.distance import Distance
 from nearsum.schemes._euclid.grid import Grid, numbers
 from nearsum.schemes._euclid.matrix import Floats, Integers, Matrix
 from nearsum.schemes._protocol import Digest, Scheme
+from nearsum.schemes._shared import goals
 from nearsum.security import euclid as planner
 from nearsum.security.level import Level
 
@@ -74,8 +75,8 @@ class Euclid(Scheme[Distance]):
         """
         sides = dimension if isinstance(dimension, tuple | list) else [dimension]
         shape = [whole_number("dimension", side, 1) for side in sides] or [1]
-        goal = math.prod(shape), whole_number("bound", bound, 1), outputs, security
-        scheme = cls._planned(shape, bound, low, high, outputs, security, key, bool(insecure))
+        scheme = cls._planned(shape, bound, low, high, outputs, security, key, insecure)
+        goal = scheme.dimension, scheme.bound, outputs and scheme.outputs, security
         if not insecure and (reason := planner.refusal(*goal)):
             raise InputError(f"{reason} (insecure allows it anyway)")
         return scheme
@@ -95,10 +96,7 @@ class Euclid(Scheme[Distance]):
         """`sample`, without its refusal of the plan."""
         bound = whole_number("bound", bound, 1, planner.MAX_BOUND)
         outputs = None if outputs is None else whole_number("outputs", outputs, 1)
-        if whole_number("the security level", security, 1) < 128 and not insecure:
-            raise InputError(
-                f"{security} bits of security is too few; ask for 128, or for insecure"
-            )
+        security = goals.checked_security(security, insecure)
         plan = planner.plan(math.prod(shape), bound, outputs, security)
         stored = Grid.of(bound, low, high).stored()
         return cls(

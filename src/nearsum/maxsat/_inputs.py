@@ -55,7 +55,7 @@ def _items(name: str, given: Any) -> Iterator[Any]:
 
 
 def _literal(given: object) -> int:
-    literal = whole_number("a literal", given, -MAX_WEIGHT)
+    literal = given if type(given) is int else whole_number("a literal", given, -MAX_WEIGHT)
     if not literal:
         raise InputError("0 is not a literal; number the variables from 1, and leave out end marks")
     if abs(literal) > MAX_VARIABLES:

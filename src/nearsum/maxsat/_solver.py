@@ -22,10 +22,10 @@ from nearsum.maxsat._split import EXACT_BITS, Codes, Factor, Split
 from nearsum.maxsat._weighted import cheapest_pair
 from nearsum.search._problem import Array, pose
 
-SCANNED_BITS = 1024  # past this, the matrix product is quicker than the scan
 MAX_BITS = 4096
+_SCANNED_BITS, _BITS_A_COLUMN = 1024, 10  # past both, the matrix product is quicker than the scan
 _GLANCE = 8  # halves a side that give the first cost to beat
-_MOST_ROWS, _MOST_VALUES = 1 << 15, 1 << 23  # in a block
+_MOST_ROWS, _MOST_VALUES = 1 << 15, 1 << 24  # in a block
 
 
 @dataclass(frozen=True)
@@ -120,11 +120,10 @@ class _Solver:
 
     def _best_pair(self, lefts: Array, rights: Array) -> tuple[int, int]:
         settings, weights = self._settings, self._capped()
-        codes, scanning = (
-            Codes(self._split, weights, lefts, rights),
-            settings.method in ("auto", "scan"),
-        )
-        if not codes.fit(SCANNED_BITS if scanning else MAX_BITS):
+        codes = Codes(self._split, weights, lefts, rights)
+        scanning = settings.method in ("auto", "scan")
+        worthwhile = max(_SCANNED_BITS, _BITS_A_COLUMN * self._split.columns)
+        if not codes.fit(worthwhile if scanning else MAX_BITS):
             if scanning:
                 return cheapest_pair(self._split, weights, lefts, rights)
             raise LimitError(

@@ -17,6 +17,7 @@ from nearsum.maxsat._constraints import Constraints
 from nearsum.search._problem import Array
 
 EXACT_BITS = 52  # sums below this many bits are exact in float64
+_SINGLE = 1 << 24  # and these in float32
 
 
 class Half:
@@ -27,13 +28,13 @@ class Half:
         masks = constraints.masks >> start & (1 << size) - 1
         patterns = 0 if self.xor else constraints.patterns >> start & masks
         parts, self.part = np.unique(masks << size | patterns, return_inverse=True)
-        self.masks = (parts >> size).astype(np.int32)
-        self.patterns = (parts & (1 << size) - 1).astype(np.int32)
+        self.masks = (parts >> size).astype(np.min_scalar_type((1 << size) - 1))
+        self.patterns = (parts & (1 << size) - 1).astype(self.masks.dtype)
         self.lengths = np.bitwise_count(masks)
 
     def bits(self, assignments: Array) -> Array:
         """A row for each part: its parity, or whether all its literals are false."""
-        seen = self.masks[:, None] & assignments.astype(np.int32)
+        seen = self.masks[:, None] & assignments.astype(self.masks.dtype)
         if self.xor:
             return np.asarray(np.bitwise_count(seen) & 1)
         return np.asarray((seen == self.patterns[:, None]).view(np.uint8))
@@ -80,6 +81,7 @@ class Split:
         signs = 1 - 2 * constraints.patterns * constraints.xor
         leftward = left.lengths >= right.lengths
         self.factors = Factor(left, right, leftward, signs), Factor(right, left, ~leftward, signs)
+        self.columns = sum(len(factor.keys) for factor in self.factors)
 
     def rows(self, weights: Array, lefts: Array, rights: Array) -> tuple[Array, Array]:
         """Rows whose inner product is the cost or, for equations, twice that less a constant."""
@@ -107,7 +109,7 @@ class Codes:
 
     def fit(self, most: int) -> bool:
         """Whether the codes have at most `most` bits."""
-        if self._weights[self._shared].sum() > most or self._weights.sum() >> EXACT_BITS - 1:
+        if self._weights[self._shared].sum() > most or self._weights.sum() >= _SINGLE // 2:
             return False
         return self.width <= most
 
@@ -118,18 +120,17 @@ class Codes:
 
     def packed(self) -> tuple[Array, Array]:
         constraints = self._split.constraints
-        columns = np.flatnonzero(self._shared).repeat(self._weights[self._shared].astype(np.int64))
-        codes = [np.zeros((len(rows), self.width), np.uint8) for _, rows in self._sides]
-        start = len(columns)
-        for code, (half, _), bits, alone in zip(
-            codes, self._sides, self._bits, self._alone, strict=True
-        ):
-            code[:, : len(columns)] = bits[half.part[columns]].T
-            code[:, start : start + alone.max()] = np.arange(alone.max()) < alone[:, None]
+        shared = np.flatnonzero(self._shared).repeat(self._weights[self._shared].astype(np.int64))
+        codes, start = [], len(shared)
+        for (half, rows), bits, alone in zip(self._sides, self._bits, self._alone, strict=True):
+            code = np.zeros((-(-self.width // 8) * 8, len(rows)), np.uint8)  # a row for each bit
+            code[: len(shared)] = bits[half.part[shared]]
+            code[start : start + alone.max()] = np.arange(alone.max())[:, None] < alone
             start += alone.max()
+            codes.append(code)
         if constraints.xor:
-            codes[0][:, : len(columns)] ^= constraints.patterns[columns].astype(np.uint8)
-        return np.packbits(codes[0], axis=1), np.packbits(codes[1], axis=1)
+            codes[0][: len(shared)] ^= constraints.patterns[shared, None].astype(np.uint8)
+        return _pack(codes[0]), _pack(codes[1])
 
     @cached_property
     def _bits(self) -> list[Array]:
@@ -144,6 +145,14 @@ class Codes:
         else:
             gains = -weights * (2 - self._shared)
         for (half, _), bits in zip(self._sides, self._bits, strict=True):
-            total = np.bincount(half.part, gains * (half.lengths > 0)) @ bits
+            total = np.bincount(half.part, gains * (half.lengths > 0)).astype(np.float32) @ bits
             earned.append((total - total.min()).astype(np.int64))
         return earned
+
+
+def _pack(bits: Array) -> Array:
+    """`numpy.packbits(bits.T, axis=1)`, but transposing an eighth as much."""
+    eights = bits.reshape(-1, 8, bits.shape[1])
+    return np.ascontiguousarray(
+        np.einsum("b,ebr->er", 128 >> np.arange(8, dtype=np.uint8), eights).T
+    )

@@ -30,9 +30,8 @@ class Tally:
 
     def __str__(self) -> str:
         return (
-            f"{self.products:,} thresholds with up to {self.features:,} features ruled out "
-            f"{self.ruled_out:,} of {self.group_pairs:,} group pairs; "
-            f"{self.checked:,} pairs were checked directly"
+            f"ruled out {self.ruled_out:,} of {self.group_pairs:,} group pairs (products: "
+            f"{self.products:,}, features: {self.features:,}, pairs checked: {self.checked:,})"
         )
 
 
@@ -103,7 +102,7 @@ class Decider:
 
     def report(self) -> None:
         logger = logging.getLogger("nearsum.search")
-        logger.info("%s: %s", self.problem.method, self.tally, extra=vars(self.tally))
+        logger.info("%s %s", self.problem.method, self.tally, extra=vars(self.tally))
 
     def _blocks(self, queries: Indices) -> Iterator[tuple[Indices, Indices]]:
         rows, most = len(self.problem.db), _TILE_BITS // self.space.bits // planner.S * planner.S

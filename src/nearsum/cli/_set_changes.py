@@ -22,6 +22,8 @@ def lines(result: Comparison) -> Iterator[str]:
     noun = NOUNS[result._counts]
     if result.verdict == "far":
         yield f"far: the inputs differ in more than {counted(result.tolerance, noun)}"
+        if result._counts == "rows":
+            yield "Values are compared as text, so 1 and 1.0 differ; --columns leaves a column out."
     elif changes := _tree_changes(result):
         yield "near: " + ", ".join(f"{len(paths):,} {how}" for how, paths in changes.items())
         yield from (f"  {how:<8} {path}" for how, paths in changes.items() for path in paths)

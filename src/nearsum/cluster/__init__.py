@@ -38,4 +38,4 @@ def digest(
     stored = Stored.at(location, storage_options)
     kind = kind or ("tree" if stored.is_folder else "bytes")
     reading = Reading(kind, columns, encoding, block_size, decimal_comma, offset).for_data(None)
-    return _hashing.digest(client, stored, reading, tolerance, offset, key)
+    return _hashing.digest(client, stored, reading, tolerance, key)

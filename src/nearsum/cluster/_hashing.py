@@ -1,155 +1,151 @@
 """Digests on a cluster. They are linear, so each worker hashes a range and the client adds up."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial, reduce
-from pathlib import Path
-from typing import Any
-
-from blake3 import blake3
+from typing import IO, Any, TypeVar
 
 from nearsum._safe import sets
-from nearsum._safe.reading import Reading
-from nearsum.cluster import _workers
-from nearsum.cluster._storage import Stored, storage_errors
+from nearsum._safe.reading import Reading, table_elements
+from nearsum.cluster import _trees, _workers
+from nearsum.cluster._storage import Stored
 from nearsum.core import limits, progress
 from nearsum.core.errors import InputError, whole_number
 from nearsum.core.keys import Key
-from nearsum.core.sources import scratch_buffer
-from nearsum.formats import blocks, lines, tree
+from nearsum.formats import blocks, lines
+from nearsum.formats.rows import parts
+from nearsum.formats.rows.parts import Parts, Span
 from nearsum.schemes._exact import Exact
 from nearsum.schemes._protocol import Digest, merge
 from nearsum.schemes._set import Set
 from nearsum.schemes._set.sketch import check_count
 
-Range = tuple[int, int]
+Result = TypeVar("Result")
 
 # The least and the most bytes in a task. Text costs some hundred times as much a byte.
 BINARY_TASK = (1 << 24, 1 << 30)
-TEXT_TASK = (1 << 20, 1 << 26)
+TEXT_TASK = (1 << 21, 1 << 26)
 _TASKS_A_SLOT = 8
 
 
 def digest(
-    client: Any, stored: Stored, reading: Reading, tolerance: int, offset: int, key: Key | None
+    client: Any, stored: Stored, reading: Reading, tolerance: int, key: Key | None
 ) -> Digest:
-    def added(task: Callable[[Range], Digest], sizes: Range, unit: int = 1) -> Digest:
-        step = -(-task_size(client, stored.size, sizes) // unit) * unit
-        return add_up(client, stored, task, list(stored.ranges(step)), key)
-
+    job = _Job(client, stored, key)
     if reading.kind == "bytes":
-        whole_number("the offset", offset, 0, limits.FILE_BYTES - stored.size)
+        whole_number("the offset", reading.offset, 0, limits.FILE_BYTES - stored.size)
         exact = Exact.sample(tolerance=tolerance, key=key)
-        return added(partial(_of_bytes, stored, exact, offset), BINARY_TASK)
-    if reading.kind == "vector":
-        raise InputError("a vector is hashed on one machine; use nearsum.digest")
+        return job.sum(partial(_of_bytes, stored, exact, reading.offset), job.ranges(BINARY_TASK))
     scheme = Set.sample(tolerance=tolerance, key=key)
     if reading.kind == "tree":
-        return _of_tree(client, stored, replace(scheme, kind="tree"))
+        return _trees.digest(client, stored, replace(scheme, kind="tree"))
     if reading.kind == "blocks":
         size = blocks.DEFAULT_SIZE if reading.block_size is None else reading.block_size
         scheme = replace(scheme, kind="blocks", block_size=size)
         check_count(-(-stored.size // size))
-        return added(partial(_of_blocks, stored, scheme), BINARY_TASK, size)
-    if reading.kind == "lines":
-        [splits] = _workers.ordered(client, partial(_lines_split, stored), [reading])
-        if splits:
-            return added(partial(_of_lines, stored, scheme, reading), TEXT_TASK)
-    return added(partial(_of_whole, stored, scheme, reading), (stored.size + 1,) * 2)
+        return job.sum(partial(_of_blocks, stored, scheme), job.ranges(BINARY_TASK, size))
+    if reading.kind == "vector":
+        raise InputError("a vector is hashed on one machine; use nearsum.digest")
+    if reading.kind == "lines" and job.ask(partial(lines.can_split, encoding=reading.encoding)):
+        return job.sum(partial(_of_lines, stored, scheme, reading), job.ranges(TEXT_TASK))
+    if reading.kind == "rows":
+        # One reader of the whole tells a bad cut from a bad row, and knows the row's line.
+        with suppress(InputError):
+            return _of_table(job, scheme, reading)
+    progress.note(f"{stored.url} cannot be read in parts, so one worker reads all of it")
+    return job.sum(partial(_of_whole, stored, scheme, reading), [(0, stored.size)])
 
 
-def task_size(client: Any, total: int, sizes: Range) -> int:
-    return min(max(total // (_TASKS_A_SLOT * _workers.slots(client)), sizes[0]), sizes[1])
+@dataclass(frozen=True)
+class _Job:
+    client: Any
+    stored: Stored
+    key: Key | None
 
+    def ranges(self, sizes: tuple[int, int], unit: int = 1) -> list[Span]:
+        even = self.stored.size // (_TASKS_A_SLOT * _workers.slots(self.client))
+        return list(self.stored.ranges(-(-min(max(even, sizes[0]), sizes[1]) // unit) * unit))
 
-def add_up(
-    client: Any,
-    stored: Stored,
-    task: Callable[[Range], Digest],
-    ranges: list[Range],
-    key: Key | None,
-) -> Digest:
-    def parts() -> Iterator[Digest]:
-        with progress.task(f"hashing {stored.url}", stored.size) as advance:
-            for (start, end), part in zip(
-                ranges, _workers.ordered(client, task, ranges), strict=True
-            ):
+    def ask(self, question: Callable[[IO[bytes]], Result]) -> Result:
+        """What one worker makes of the open file."""
+        return _workers.once(self.client, partial(_asked, self.stored, question))
+
+    def each(
+        self, task: Callable[[Span], Result], spans: list[Span], verb: str
+    ) -> Iterator[Result]:
+        with progress.task(f"{verb} {self.stored.url}", spans[-1][1]) as advance:
+            results = _workers.ordered(self.client, task, spans)
+            for (start, end), result in zip(spans, results, strict=True):
                 advance(end - start)
-                yield part
+                yield result
 
-    total = reduce(lambda so_far, part: merge([so_far, part], key), parts())
-    stored.check()
-    return merge([total], key)  # which gives it back the key that it lost on the way here
+    def sum(self, task: Callable[[Span], Digest], spans: list[Span]) -> Digest:
+        total = reduce(lambda a, b: merge([a, b], self.key), self.each(task, spans, "hashing"))
+        self.stored.check()
+        return merge([total], self.key)  # which gives it back the key that it lost on the way here
 
 
-def _of_bytes(stored: Stored, scheme: Exact, offset: int, span: Range) -> Digest:
+def _of_table(job: _Job, scheme: Set, reading: Reading) -> Digest:
+    stored = job.stored
+    form, groups = job.ask(partial(parts.inspect, name=stored.url, encoding=reading.encoding))
+    if form is None:
+        raise InputError("this table cannot be cut")
+    whole = Parts(stored.url, form, reading.columns, reading.encoding, reading.decimal_comma)
+    spans = [(group, min(group + 1, groups)) for group in range(groups or 1)]
+    if form != "parquet":
+        quotes = job.each(partial(_quotes, stored), job.ranges(TEXT_TASK), "cutting")
+        spans = parts.spans(quotes, stored.size, form)
+    if form == "json":
+        keys = job.each(partial(_keys, stored, whole), spans, "listing the keys of")
+        whole = replace(whole, keys=sorted({key for found in keys for key in found}))
+    return job.sum(partial(_of_rows, stored, scheme, reading, whole), spans)
+
+
+# The rest runs on the workers.
+
+
+def _asked(stored: Stored, question: Callable[[IO[bytes]], Result]) -> Result:
+    with stored.open(1) as file:
+        return question(file)
+
+
+def _of_bytes(stored: Stored, scheme: Exact, offset: int, span: Span) -> Digest:
     with stored.reader(*span) as reader:
         return scheme.hash(reader, offset=offset + span[0], threads=1)
 
 
-def _of_blocks(stored: Stored, scheme: Set, span: Range) -> Digest:
+def _of_blocks(stored: Stored, scheme: Set, span: Span) -> Digest:
     with stored.reader(*span) as reader:
         batches = blocks.block_batches(reader, scheme.block_size, 1, span[0] // scheme.block_size)
         return scheme._hash_batches(batches, 1)
 
 
-def _lines_split(stored: Stored, reading: Reading) -> bool:
-    with stored.open(1) as file, storage_errors(stored.url):
-        return lines.can_split(file, reading.encoding)
-
-
-def _of_lines(stored: Stored, scheme: Set, reading: Reading, span: Range) -> Digest:
+def _of_lines(stored: Stored, scheme: Set, reading: Reading, span: Span) -> Digest:
     with stored.open(span[1] - span[0]) as file:
         chunks = lines.line_chunks_between(file, *span, stored.url, reading.encoding)
         return scheme._hash_batches(chunks, 1)
 
 
-def _of_whole(stored: Stored, scheme: Set, reading: Reading, span: Range) -> Digest:
-    """What cannot be entered in the middle, such as gzip, goes to one worker."""
+def _quotes(stored: Stored, span: Span) -> parts.Quotes:
+    with stored.open(span[1] - span[0]) as file:
+        return parts.quotes_in(file, span)
+
+
+def _keys(stored: Stored, whole: Parts, span: Span) -> Iterable[str]:
+    with stored.open(span[1] - span[0]) as file:
+        return whole.keys_in(file, span)
+
+
+def _of_rows(stored: Stored, scheme: Set, reading: Reading, whole: Parts, span: Span) -> Digest:
+    with stored.open() as file:
+        table = whole.open(file, span)
+        elements = table_elements(table, reading, scheme)
+        made = elements.scheme._hash_batches(elements.batches, 1)
+    progress.note(*table.notes)
+    return made
+
+
+def _of_whole(stored: Stored, scheme: Set, reading: Reading, span: Span) -> Digest:
     with stored.reader() as reader:
         return sets.digest_elements(reader, reading, scheme, 1)
-
-
-def _of_tree(client: Any, root: Stored, scheme: Set) -> Digest:
-    """The client lists the folder, and turns the workers' hashes of its content into elements."""
-    if not root.is_folder:
-        raise InputError(f"{root.url} is not a folder, so it cannot be read as a tree")
-
-    def reported(hashed: Iterable[tree.Hashed]) -> Iterator[tree.Hashed]:
-        with progress.task(f"hashing {root.url}", None) as advance:
-            for group in hashed:
-                advance(sum(segment.size for segment, _ in group))
-                yield group
-
-    entries = tree.walk(Path(root.url)) if root.is_local else _listed(root)
-    groups = tree.groups(entries, 16 * BINARY_TASK[0])
-    hashed = _workers.ordered(client, partial(_of_segments, root), groups)
-    return scheme._hash_batches(tree.elements(reported(hashed)), 1)
-
-
-def _listed(root: Stored) -> Iterator[tree.Entry]:
-    """An entry's stamp is the stored file itself."""
-    pending = [(b"", root)]
-    while pending:
-        prefix, folder = pending.pop()
-        for name, child in folder.children():
-            path = prefix + name.encode(errors="surrogateescape")
-            if child.is_folder:
-                pending.append((path + b"/", child))
-            yield tree.Entry(path, b"d" if child.is_folder else b"f", child.size, child)
-
-
-def _of_segments(root: Stored, group: list[tree.Segment]) -> tree.Hashed:
-    scratch = scratch_buffer(1 << 18)
-
-    def hashed(segment: tree.Segment) -> bytes:
-        stored, hasher = segment.entry.stamp, blake3()
-        if not isinstance(stored, Stored):
-            return tree.hash_segment(Path(root.url), segment, scratch)
-        if segment.size:
-            with stored.reader(segment.start, segment.start + segment.size) as reader:
-                for chunk in reader.chunks():
-                    hasher.update(chunk)
-        return hasher.digest()
-
-    return [(segment, hashed(segment)) for segment in group]

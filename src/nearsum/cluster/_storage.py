@@ -67,8 +67,12 @@ class Stored:
         with storage_errors(self.url):
             system, path = _system(self.url, self.options)
             file = system.open(path, "rb", block_size=max(1, min(ahead, _REQUEST_BYTES)))
-        with file:
-            yield file
+        try:
+            with file, file_errors("read", self.url):
+                yield file
+        except NearsumError:
+            self.check()  # a change would explain the error
+            raise
         self.check()
 
     @contextmanager

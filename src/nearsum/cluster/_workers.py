@@ -5,12 +5,13 @@ when a worker dies, Dask runs its tasks again elsewhere, and nothing is lost or 
 """
 
 import logging
+import operator
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from nearsum.core import extras
+from nearsum.core import extras, progress
 from nearsum.core import threads as threading
 from nearsum.core.errors import ClusterError, InputError, NearsumError
 
@@ -76,7 +77,9 @@ def ordered(client: Any, task: Callable[[Item], Result], items: Iterable[Item]) 
 
     def oldest() -> Result:
         with _cluster_errors():
-            outcome: Result | NearsumError = running.popleft().result()
+            sent: tuple[Result | NearsumError, list[str]] = running.popleft().result()
+        outcome, notes = sent
+        progress.note(*notes)
         if isinstance(outcome, NearsumError):
             raise outcome
         return outcome
@@ -93,12 +96,20 @@ def ordered(client: Any, task: Callable[[Item], Result], items: Iterable[Item]) 
         running.clear()  # Dask cancels a task once its future is gone
 
 
-def _nearsum(task: Callable[[Item], Result], boxed: list[Item]) -> Result | NearsumError:
+def once(client: Any, task: Callable[[], Result]) -> Result:
+    """Run one task on any worker."""
+    results: list[Result] = list(ordered(client, operator.call, [task]))
+    return results[0]
+
+
+def _nearsum(task: Callable[[Item], Result], boxed: list[Item]) -> tuple[object, list[str]]:
     """An error goes back as a value. Dask would log a raised one, with the task's arguments."""
+    notes: list[str] = []
     try:
-        return task(boxed[0])
+        with progress.listening(None, notes.append):
+            return task(boxed[0]), notes
     except NearsumError as error:
-        return error
+        return error, notes
 
 
 @contextmanager

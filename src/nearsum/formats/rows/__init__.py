@@ -6,8 +6,10 @@ docs/text.md specifies the bytes. Stored digests depend on them, so they never c
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from typing import IO, Literal
 
-from nearsum.core.errors import InputError
+from nearsum.core.errors import InputError, file_errors
 from nearsum.core.sources import Source
 from nearsum.formats import packing, text
 from nearsum.formats.rows._csv import CsvTable
@@ -17,6 +19,8 @@ from nearsum.formats.rows._parquet import ParquetTable, is_parquet
 from nearsum.formats.rows._table import Table
 
 __all__ = ["Table", "decode_row", "open_rows"]
+
+Format = Literal["csv", "json", "parquet"]
 
 
 @contextmanager
@@ -32,16 +36,29 @@ def open_rows(
     With `decimal_comma`, a field of CSV or TSV such as 12,5 is read as 12.5.
     """
     with packing.open_content(source) as content:
-        if is_parquet(content.head):
+        found = format_of(content.head, content.name, encoding)
+        if found == "parquet":
             yield ParquetTable(content.file(), content.name, columns)
-            return
-        start = content.head[:1024].decode(text.detect(content.head, encoding) or "utf-8", "ignore")
-        if re.match(r"\ufeff?\s*\[\s*\{", start):
-            raise InputError(
-                f"{content.name} is one JSON array; write one object a line, as `jq -c '.[]'` does"
-            )
-        if re.match(r'\ufeff?\s*\{\s*["}]', start):
-            yield JsonTable(content.file(), content.name, columns, encoding)
+        elif found == "json":
+            read = partial(_read_again, content.file(), content.name, encoding)
+            yield JsonTable(read, content.name, columns)
         else:
             chunks = text.decode(content.blocks, content.name, encoding)
             yield CsvTable(chunks, content.name, columns, decimal_comma)
+
+
+def format_of(head: bytes, name: str, encoding: str | None) -> Format:
+    if is_parquet(head):
+        return "parquet"
+    start = head[:1024].decode(text.detect(head, encoding) or "utf-8", "ignore")
+    if re.match(r"\ufeff?\s*\[\s*\{", start):
+        raise InputError(
+            f"{name} is one JSON array; write one object a line, as `jq -c '.[]'` does"
+        )
+    return "json" if re.match(r'\ufeff?\s*\{\s*["}]', start) else "csv"
+
+
+def _read_again(file: IO[bytes], name: str, encoding: str | None) -> Iterator[tuple[int, bytes]]:
+    with file_errors("read", name):
+        file.seek(0)
+        yield from text.decode(iter(partial(file.read, packing.BLOCK), b""), name, encoding)

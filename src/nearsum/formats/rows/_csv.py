@@ -44,7 +44,7 @@ class CsvTable(Table):
         sample = sample[: sample.rfind("\n", 0, _SAMPLED_CHARACTERS) + 1] or sample
         layout = _layout(sample, separator) if separator else _best_layout(sample, name)
         super().__init__(name, layout.header, wanted)
-        self._dialect, self._decimal_comma = layout.dialect, decimal_comma
+        self.layout, self._dialect, self._decimal_comma = layout, layout.dialect, decimal_comma
         self._width, self._fields = _extent(layout.header), len(layout.header)
         rows = layout.dialect.sample(sample, _REMARKED_ROWS)
         self._header_line, chunks = delimited.after(rows[: layout.above], chunks)
@@ -55,6 +55,10 @@ class CsvTable(Table):
                 "and what is above as a title"
             )
         self._remark_on_spelling(rows[layout.above + 1 :])
+
+    def continue_at(self, chunks: Chunks) -> None:
+        """Read these records of the same file, and not those that follow its header."""
+        self._chunks = chunks
 
     def _batches(self) -> Iterator[list[bytes]]:
         for batch in delimited.batches(self._chunks, self.name, self._dialect, self._at_once):

@@ -1,12 +1,11 @@
 """JSON Lines tables. The columns are all keys of all records, so the file is read twice."""
 
 import json
-from collections.abc import Iterator, Sequence
-from functools import partial
-from typing import IO, Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-from nearsum.core.errors import InputError, LimitError, file_errors
-from nearsum.formats import limits, packing, text
+from nearsum.core.errors import InputError, LimitError
+from nearsum.formats import limits
 from nearsum.formats.rows._encoding import Fields
 from nearsum.formats.rows._table import (
     BATCH_FIELDS,
@@ -23,14 +22,19 @@ _DECODER = json.JSONDecoder(parse_float=str.encode, parse_int=str.encode, parse_
 
 class JsonTable(Table):
     def __init__(
-        self, file: IO[bytes], name: str, wanted: Sequence[str] | None, encoding: str | None
+        self,
+        read: Callable[[], Iterator[tuple[int, bytes]]],
+        name: str,
+        wanted: Sequence[str] | None,
+        keys: Sequence[str] | None = None,
     ) -> None:
-        self.name, self._file, self._encoding = name, file, encoding
-        keys: set[str] = set()
-        for records in self._records():
-            keys.update(*records)
-            check_width(name, len(keys))
-        header = sorted(keys)
+        """`read` starts a pass over the text. Knowing all `keys` saves the first."""
+        self.name, self._read = name, read
+        found = set(keys or ())
+        for records in self._records() if keys is None else ():
+            found.update(*records)
+            check_width(name, len(found))
+        header = self.keys = sorted(found)
         super().__init__(name, header, wanted)
         self._refuse_unnamed()
         self._keys = [header[position] for position in self._positions]
@@ -49,12 +53,9 @@ class JsonTable(Table):
                 yield self._encode_typed(Fields.of(texts, len(self._keys), present))
 
     def _records(self) -> Iterator[list[dict[str, Any]]]:
-        with file_errors("read", self.name):
-            self._file.seek(0)
-            blocks = iter(partial(self._file.read, packing.BLOCK), b"")
-            for first, chunk in text.decode(blocks, self.name, self._encoding):
-                lines = enumerate((line.strip(" \t") for line in chunk.decode().split("\n")), first)
-                yield [self._record(number, line) for number, line in lines if line]
+        for first, chunk in self._read():
+            lines = enumerate((line.strip(" \t") for line in chunk.decode().split("\n")), first)
+            yield [self._record(number, line) for number, line in lines if line]
 
     def _record(self, number: int, line: str) -> dict[str, Any]:
         try:

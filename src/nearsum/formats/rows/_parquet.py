@@ -24,21 +24,25 @@ def is_parquet(head: bytes) -> bool:
 
 
 class ParquetTable(Table):
-    def __init__(self, file: IO[bytes], name: str, wanted: Sequence[str] | None) -> None:
-        parquet = extras.require("pyarrow.parquet", "parquet", f"reading {name}")
+    def __init__(
+        self, file: IO[bytes], name: str, wanted: Sequence[str] | None, groups: range | None = None
+    ) -> None:
+        self._file = _opened(file, name)
+        self._groups = range(self._file.num_row_groups) if groups is None else groups
         with _arrow_errors(name):
-            self._file = parquet.ParquetFile(
-                file, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
-            )
             header = self._file.schema_arrow.names
         super().__init__(name, header, wanted)
         self._refuse_unnamed()
         self._names = [header[position] for position in self._positions]
 
+    @staticmethod
+    def count_groups(file: IO[bytes], name: str) -> int:
+        return int(_opened(file, name).num_row_groups)
+
     def _batches(self) -> Iterator[list[bytes]]:
         width = len(self._names)
         with _arrow_errors(self.name):
-            for group in range(self._file.num_row_groups if width else 0):
+            for group in self._groups if width else ():
                 about, seen = self._file.metadata.row_group(group), 0
                 fitting = _BATCH_BYTES * about.num_rows // max(about.total_byte_size, 1)
                 step = max(min(fitting, BATCH_FIELDS // width, 4096), 1)
@@ -47,6 +51,14 @@ class ParquetTable(Table):
                     yield self._encode_typed(_fields([batch.column(name) for name in self._names]))
                 if seen != about.num_rows:
                     raise ValueError("rows are missing")
+
+
+def _opened(file: IO[bytes], name: str) -> Any:
+    parquet = extras.require("pyarrow.parquet", "parquet", f"reading {name}")
+    with _arrow_errors(name):
+        return parquet.ParquetFile(
+            file, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
+        )
 
 
 @contextmanager

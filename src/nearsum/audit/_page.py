@@ -24,7 +24,7 @@ table { border-collapse: collapse; width: 100%; min-width: 40rem; table-layout: 
         font-size: .93rem; font-variant-numeric: tabular-nums }
 th, td { text-align: left; padding: .3rem .8rem .3rem 0; border-bottom: 1px solid #ddd;
          vertical-align: top }
-th:first-child { width: 32% } .checks th:first-child { width: 55% }
+th:first-child { width: 32% } .checks th:first-child { width: 52% }
 .checks th:nth-child(2) { width: 15% }
 .checks th:last-child { width: 7% }
 figure { margin: 0 } img { display: block; width: 100%; max-width: 46rem; margin: .5rem auto }

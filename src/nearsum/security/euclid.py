@@ -54,7 +54,7 @@ class Projection:
 
     @property
     def diameter(self) -> float:
-        return self.bound * math.sqrt(self.dimension)
+        return math.sqrt(self.bound**2 * self.dimension)
 
     def dropped_bits(self, contraction_bits: int) -> int:
         """Figure 5 rounds by half the contraction. Finer than the matrix, that is no rounding."""

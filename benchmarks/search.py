@@ -69,10 +69,11 @@ def top_ten(targets: Targets, bars: Bars) -> Table:
             "Bits",
             *(f"nearsum, `{name}`" for name in names),
             "FAISS IndexBinaryFlat",
-            "pynear VP-tree",
+            "pynear IVFFlatBinaryIndex",
         ],
         note="Top 10 of 200,000 uniform codes for 5,000 queries. FAISS is timed on 1,000 of the "
-        "queries and pynear on 50, and scaled up. The median of 3 turns; pynear has one.",
+        "queries and pynear on 500, and scaled up. pynear has one list, which makes it exact, and "
+        "far faster here than its VP-tree. The median of 3 turns; pynear has one.",
     )
     ratios = []
     for bits in (64, 256, 1024):
@@ -110,12 +111,12 @@ def top_ten_times(db: np.ndarray, queries: np.ndarray, names: list[str]) -> dict
         assert np.array_equal(distances, expected)
         return Cost(spent, 0)
 
-    def tree() -> Callable:
-        return partial(filled(pynear.VPTreeBinaryIndex(), db).searchKNN, k=10)
+    def one_list() -> Callable:
+        return partial(filled(pynear.IVFFlatBinaryIndex(1, 1, 1), db).searchKNN, k=10)
 
     costs = race({name: timed(partial(ours, name)) for name in names} | {"FAISS": flat}, 3)
-    spent, (_, distances) = scaled(tree, queries[:50], len(queries))
-    assert np.array_equal(np.sort(distances), expected[:50])
+    spent, (_, distances) = scaled(one_list, queries[:500], len(queries))
+    assert np.array_equal(np.sort(distances), expected[:500])
     return {name: cost.seconds for name, cost in costs.items()} | {"pynear": spent}
 
 

@@ -22,6 +22,12 @@ def test_eps_bounds_every_rank(eager, eps, method):
     same(search.farthest(db, k=2, eps=eps, method=method), brute.neighbours(2, farthest=True))
 
 
+def test_eps_never_settles_for_a_decoy_just_past_its_bound(eager):
+    queries = uniform(1000, 128)
+    db = np.concatenate([moved(queries, 9, seed=1), moved(queries, 4, seed=2)])
+    assert (search.nearest(db, queries, eps=1, method="partition")[0] == 4).all()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_eps_bounds_the_closest_pair(eager, seed):
     db = uniform(400, 8, seed)

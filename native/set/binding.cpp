@@ -3,6 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
+
 #include "set/hashes.h"
 #include "set/polynomial.h"
 
@@ -69,12 +73,29 @@ nb::bytes ids_of(nb::bytes key, nb::bytes joined, Buffer<const uint64_t> sizes) 
     return nb::bytes(ids.data(), ids.size());
 }
 
-void add_to_seal(std::string_view kernel, Buffer<uint32_t> seal, nb::bytes key, nb::bytes ids) {
+// The ways to make columns that this CPU has under `kernel`, fastest first.
+std::vector<AddColumns*> column_makers([[maybe_unused]] Kernel kernel) {
+#if defined(__x86_64__)
+    if (kernel == Kernel::portable || !__builtin_cpu_supports("aes")) return {};
+    if (cpu().vaes) return {add_columns_vaes, add_columns_aesni};
+    return {add_columns_aesni};
+#elif defined(__AARCH64EL__) && defined(__APPLE__)
+    return {add_columns_arm};
+#elif defined(__AARCH64EL__) && defined(__linux__)
+    if (getauxval(AT_HWCAP) & HWCAP_AES) return {add_columns_arm};
+#endif
+    return {};
+}
+
+// False, with the seal untouched, if there is no such way. Only the tests ask for any but the first.
+bool add_to_seal(std::string_view kernel, Buffer<uint32_t> seal, nb::bytes ids, size_t way) {
     require(seal.size() == kSealWords, "the seal has the wrong size");
-    const auto add = NEARSUM_PICK(kernel_named(kernel), add_columns);
-    const uint8_t *const secret = key_data(key), *const first = data(ids);
+    const auto makers = column_makers(kernel_named(kernel));
+    if (way >= makers.size()) return false;
+    const uint8_t* const first = data(ids);
     const size_t count = ids.size() / kIdBytes;
-    without_gil([&] { add(seal.data(), secret, first, count); });
+    without_gil([&] { makers[way](seal.data(), first, count); });
+    return true;
 }
 
 nb::bytes locator_with(nb::bytes locator, nb::bytes ids) {
@@ -97,7 +118,7 @@ const Submodule submodule("set", [](nb::module_ module) {
     using namespace nb::literals;
     module.def("ids_of_lines", ids_of_lines);
     module.def("ids_of", ids_of);
-    module.def("add_to_seal", add_to_seal, "kernel"_a, "seal"_a.noconvert(), "key"_a, "ids"_a);
+    module.def("add_to_seal", add_to_seal, "kernel"_a, "seal"_a.noconvert(), "ids"_a, "way"_a = 0);
     module.def("locator_with", locator_with);
     module.def("difference", difference);
     module.def("product", [](nb::bytes a, nb::bytes b) {

@@ -1,31 +1,55 @@
-// The seal's loop, written once. A lane computes one of the 64 output blocks of an id.
+// The seal's loop, written once. The library needs a call, and the GIL, for each new key, and a
+// column has a key of its own; the tests compare the two.
+//
+// Aes gives a Vector of 32-bit words that holds whole blocks, and:
+//   substitute(word)        the S-box on each byte
+//   spread(words)           one round key, in every block
+//   encrypt(blocks, keys)   all 14 rounds
 #pragma once
 
-#include "set/blake3.h"
+#include <cstring>
+
+#include "dispatch.h"
 #include "set/hashes.h"
 
 namespace nearsum::set {
 namespace {
 
-template <class Vector, class Rotation = Shifts>
-void add_columns(uint32_t* seal, const uint8_t* key_bytes, const uint8_t* ids, size_t count) {
-    constexpr uint32_t width = sizeof(Vector) / 4, groups = kSealWords / 16 / width;
-    Vector sums[groups][16] = {}, lanes;
-    for (uint32_t lane = 0; lane < width; ++lane) lanes[lane] = lane;
-    uint32_t key[8], block[16] = {};
-    read_words(key, key_bytes, 8);
+constexpr int kRoundKeys = 15;
 
+template <class Aes>
+NEARSUM_INLINE void expand_key(typename Aes::Vector* keys, const uint8_t* id) {
+    uint32_t w[4 * kRoundKeys];
+    std::memcpy(w, id, 32);
+#pragma GCC unroll 52
+    for (int k = 8; k < 4 * kRoundKeys; ++k) {
+        uint32_t last = k % 4 ? w[k - 1] : Aes::substitute(w[k - 1]);
+        if (k % 8 == 0) last = (last >> 8 | last << 24) ^ 1u << (k / 8 - 1);
+        w[k] = w[k - 8] ^ last;
+    }
+    for (int round = 0; round < kRoundKeys; ++round) keys[round] = Aes::spread(w + 4 * round);
+}
+
+template <class Aes>
+void add_columns(uint32_t* seal, const uint8_t* ids, size_t count) {
+    using Vector = typename Aes::Vector;
+    constexpr size_t width = sizeof(Vector) / 4, vectors = kSealWords / width, abreast = 8;
+    Vector counters[vectors] = {}, sums[vectors], keys[kRoundKeys];
+    for (uint32_t block = 0; block < kSealWords / 4; ++block)  // big-endian, in the last byte
+        counters[4 * block / width][4 * block % width + 3] = block << 24;
+
+    std::memcpy(sums, seal, sizeof sums);
     for (; count--; ids += 32) {
-        read_words(block, ids, 8);
+        expand_key<Aes>(keys, ids);
 #pragma GCC unroll 1
-        for (uint32_t group = 0; group < groups; ++group) {
-            Vector out[16];
-            compress<Rotation>(out, key, block, lanes + group * width, 0, 32,
-                               kChunkStart | kChunkEnd | kRootNode | kKeyed);
-            for (int k = 0; k < 16; ++k) sums[group][k] += out[k];
+        for (size_t at = 0; at < vectors; at += abreast) {
+            Vector blocks[abreast];
+            for (size_t k = 0; k < abreast; ++k) blocks[k] = counters[at + k];
+            Aes::encrypt(blocks, keys);
+            for (size_t k = 0; k < abreast; ++k) sums[at + k] += blocks[k];
         }
     }
-    for (size_t k = 0; k < kSealWords; ++k) seal[k] += sums[k / 16 / width][k % 16][k / 16 % width];
+    std::memcpy(seal, sums, sizeof sums);
 }
 
 }  // namespace

@@ -12,9 +12,8 @@ constexpr size_t kSealWords = 1024;
 // Keyed BLAKE3 of the element, mod p.
 void write_id(uint8_t* id, const uint8_t* key, const uint8_t* element, size_t size);
 
-// Adds 4 KiB of each id's keyed BLAKE3 output to the seal, as 32-bit words.
-void add_columns_portable(uint32_t* seal, const uint8_t* key, const uint8_t* ids, size_t count);
-void add_columns_avx2(uint32_t* seal, const uint8_t* key, const uint8_t* ids, size_t count);
-void add_columns_avx512(uint32_t* seal, const uint8_t* key, const uint8_t* ids, size_t count);
+// These add 4 KiB of AES-256-CTR under each id to the seal, as 32-bit words.
+using AddColumns = void(uint32_t* seal, const uint8_t* ids, size_t count);
+AddColumns add_columns_aesni, add_columns_vaes, add_columns_arm;
 
 }  // namespace nearsum::set

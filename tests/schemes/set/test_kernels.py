@@ -1,6 +1,7 @@
-"""The native hashes and polynomials against BLAKE3's library and FLINT."""
+"""The native hashes and polynomials against the libraries."""
 
 import random
+from array import array
 
 import pytest
 from flint import fmpz
@@ -36,6 +37,14 @@ def test_ids_equal_the_librarys_at_every_edge_of_the_hash_tree():
     expected = packed(map(twin.id_of, elements))
     assert hashing.ids_of(elements, KEY) == expected
     assert hashing.ids_of(b"\n".join(elements) + b"\n", KEY) == expected
+
+
+@pytest.mark.parametrize("way", [0, 1])
+def test_each_native_way_to_make_columns_equals_the_library(kernel, way):
+    ids, seal = drawn(50) + EDGES, array("I", bytes(4096))
+    if not native.add_to_seal(kernel, seal, packed(ids), way):
+        pytest.skip("this kernel has no such way")
+    assert seal.tobytes() == twin.seal(ids)
 
 
 @given(st.lists(st.binary(max_size=80), max_size=40), st.integers(0, 12))

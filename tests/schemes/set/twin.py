@@ -4,6 +4,7 @@ import struct
 
 import numpy as np
 from blake3 import blake3
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from flint import fmpz_mod_poly_ctx
 
 from tests import reference
@@ -25,10 +26,11 @@ def id_of(element, seed=reference.DEFAULT_SEED):
     return int.from_bytes(hashed, "little") % P
 
 
-def seal(ids, seed=reference.DEFAULT_SEED):
-    key, total = reference.derive(seed, "set seal", 32), np.zeros(1024, "<u4")
+def seal(ids):
+    total = np.zeros(1024, "<u4")
     for id_ in ids:
-        total += np.frombuffer(blake3(packed([id_]), key=key).digest(4096), "<u4")
+        stream = Cipher(algorithms.AES(packed([id_])), modes.CTR(bytes(16))).encryptor()
+        total += np.frombuffer(stream.update(bytes(4096)), "<u4")
     return total.tobytes()
 
 
@@ -39,14 +41,14 @@ def locator(ids, size):
     return product
 
 
-def payload(ids, tolerance, seed=reference.DEFAULT_SEED):
+def payload(ids, tolerance):
     stored = coefficients(locator(ids, tolerance + 2), tolerance + 2)[32:]
-    return struct.pack("<Q", len(ids)) + seal(ids, seed) + stored
+    return struct.pack("<Q", len(ids)) + seal(ids) + stored
 
 
 def digest_of_ids(ids, tolerance, seed=reference.DEFAULT_SEED, **parameters):
     parameters = {"kind": "lines", "tolerance": tolerance} | parameters
-    return reference.container("set", parameters, payload(ids, tolerance, seed), seed)
+    return reference.container("set", parameters, payload(ids, tolerance), seed)
 
 
 def digest(elements, tolerance, seed=reference.DEFAULT_SEED, **parameters):

@@ -7,7 +7,7 @@ The seal is the hash A e_x of Fleischhacker, Larsen and Simkin, with columns fro
 The locator takes the place of their table.
 
     id       a keyed hash of the element, mod a 256-bit prime                 (hashing.py)
-    seal     the sum of each id's column, 1,024 numbers mod 2^32              (hashing.py)
+    seal     the sum of each id's key stream, 1,024 numbers mod 2^32          (hashing.py)
     locator  prod(1 - id z) mod z^(t+2), with the count                       (sketch.py)
     compare  the quotient of two locators is (only in A) / (only in B):
              reconstruct that fraction, find its roots, and check their seal  (roots.py)
@@ -112,7 +112,7 @@ class Set(Scheme[Comparison]):
         return (only_a, only_b) if left.seal == right.seal else None
 
     def _sketch_of_ids(self, ids: Sequence[int]) -> Sketch:
-        return hashing.with_ids(Sketch.empty(self.tolerance), sketch.packed(ids), self.key)
+        return hashing.with_ids(Sketch.empty(self.tolerance), sketch.packed(ids))
 
     def _check(self, payload: bytes) -> None:
         sketch.check(payload, self.tolerance)
@@ -129,7 +129,7 @@ class Set(Scheme[Comparison]):
             *multiset.attacks(sketch.SEAL_WORDS, sketch.SEAL_MODULUS, total),
         ]
         return Level(
-            "SIS (1024 rows, 32-bit modulus), with BLAKE3 taken as a random oracle",
+            "SIS (1024 rows, 32-bit modulus), with BLAKE3 and the AES key stream taken as random",
             min(attacks, key=lambda attack: attack.bits),
         )
 

@@ -53,14 +53,26 @@ def ids_of(batch: Batch, key: Key) -> bytes:
     return native.ids_of(id_key, b"".join(batch), array("Q", map(len, batch)))
 
 
-def with_ids(sketch: Sketch, ids: bytes, key: Key) -> Sketch:
+def with_ids(sketch: Sketch, ids: bytes) -> Sketch:
     count = check_count(sketch.count + len(ids) // ID_BYTES)
     seal, locator = array("I", sketch.seal), sketch.locator
     for start in range(0, len(ids), _STEP):
         part = ids[start : start + _STEP]
-        native.add_to_seal(kernels.active(), seal, key._derive("set seal", 32), part)
+        if not native.add_to_seal(kernels.active(), seal, part):
+            _add_from_library(seal, part)
         locator = native.locator_with(locator, part)
     return Sketch(count, seal, locator)
+
+
+def _add_from_library(seal: "array[int]", ids: bytes) -> None:
+    """For a kernel without AES instructions."""
+    import numpy as np
+    from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+    total, zeros, mode = np.frombuffer(seal, np.uint32), bytes(4 * len(seal)), modes.CTR(bytes(16))
+    for at in range(0, len(ids), ID_BYTES):
+        stream = Cipher(algorithms.AES(ids[at : at + ID_BYTES]), mode).encryptor()
+        total += np.frombuffer(stream.update(zeros), "<u4")
 
 
 def sketch_of(source: Iterable[Batch], tolerance: int, key: Key, workers: int | None) -> Sketch:
@@ -70,7 +82,7 @@ def sketch_of(source: Iterable[Batch], tolerance: int, key: Key, workers: int | 
         for batch in share:
             waiting += ids_of(batch, key)
             if len(waiting) >= 4 * len(sketch.locator):
-                sketch, waiting = with_ids(sketch, waiting, key), b""
-        return with_ids(sketch, waiting, key)
+                sketch, waiting = with_ids(sketch, waiting), b""
+        return with_ids(sketch, waiting)
 
     return reduce(add, threads.share(work, source, workers))

@@ -65,7 +65,7 @@ def measured() -> Table:
                 table.add("", "", f"`{method}`", "over the budget", "", "", "")
                 continue
             report = reports.buffer[-1]
-            share = f"{report.ruled_out / report.group_pairs:.0%}"
+            share = f"{report.ruled_out / report.group_pairs:.1%}"
             slower = f"{float(f'{taken / scan:.2g}'):,.0f} times slower"
             table.add(
                 "", "", f"`{method}`", f"{report.features:,}", share, f"{taken:.2f} s", slower

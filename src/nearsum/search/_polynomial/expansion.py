@@ -26,7 +26,8 @@ class Expansion:
         """Add up the coefficients of equal sets, and drop those that vanish."""
         if not len(sets):
             return cls(sets, coefficients, error)
-        order = np.lexsort(sets.T) if sets.shape[1] > 1 else sets[:, 0].argsort()
+        keys = sets.view(f"V{8 * sets.shape[1]}") if sets.shape[1] > 1 else sets
+        order = keys[:, 0].argsort()
         sets, coefficients = sets[order], coefficients[order]
         starts = np.flatnonzero(np.r_[True, (sets[1:] != sets[:-1]).any(axis=1)])
         longest = np.diff(starts, append=len(sets)).max()

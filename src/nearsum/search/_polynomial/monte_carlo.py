@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from nearsum.search._problem import Array
 
 MISS = 1 / 16  # half for the monomials and half for the reduction
 DRAWS, VOTES = 9, 3
+_WIDTHS = (32, 64, 128, 256, 512)  # to reduce to; the matrix has a row of coins for each bit
 _MOST_MONOMIALS = 2**30  # the binomial tails take 32-bit counts
 
 
@@ -112,6 +114,6 @@ def recipe(gap: Gap) -> Recipe | None:
 
 
 def _reductions(gap: Gap) -> Iterator[Reduction]:
-    for width in (1 << i for i in range(5, (gap.bits - 1).bit_length())):
-        for spread in (1.5, 3):
+    for width, spread in product(_WIDTHS, (1.5, 3)):
+        if width < gap.bits:
             yield Reduction(gap, width, -math.expm1(-spread / gap.far) / 2)

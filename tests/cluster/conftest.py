@@ -39,3 +39,13 @@ def s3():
     s3fs.S3FileSystem(**options).mkdir("bucket")
     yield options
     server.stop()
+
+
+@pytest.fixture(scope="session")
+def scheduler():
+    """The address of a cluster that a user has started."""
+    from distributed import LocalCluster
+
+    address = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **address) as running:
+        yield running.scheduler_address

@@ -2,7 +2,6 @@ import gzip
 import os
 import shutil
 import signal
-from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -12,7 +11,7 @@ import nearsum
 from nearsum import cluster
 from nearsum.cluster import _hashing
 from nearsum.cluster._storage import Stored
-from nearsum.core import progress
+from tests.cluster.support import after_the_first_task
 from tests.support import assert_error, noise
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -67,19 +66,6 @@ def test_a_tree_in_an_object_store(client, s3, folder):
         (folder / name).write_bytes(content)
         s3fs.S3FileSystem(**s3).pipe(f"bucket/tree/{name}", content)
     assert cluster.digest(client, "s3://bucket/tree/", storage_options=s3) == nearsum.digest(folder)
-
-
-@contextmanager
-def after_the_first_task(action):
-    pending = [action]
-
-    @contextmanager
-    def listener(label, total):
-        yield lambda amount: pending and pending.pop()()
-
-    with progress.listening(listener):
-        yield
-    assert not pending
 
 
 @pytest.mark.parametrize("case", ["bytes", "lines"])
@@ -143,13 +129,8 @@ def test_the_command_starts_and_stops_its_own_workers(process, root):
     assert nearsum.load("file.nsum") == nearsum.digest(root / "file 2")
 
 
-def test_the_command_joins_a_running_scheduler(cli, folder):
-    from distributed import LocalCluster
-
+def test_the_command_joins_a_running_scheduler(cli, folder, scheduler):
     (folder / "file").write_bytes(noise(300_000))
-    address = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, processes=False, **address) as running:
-        assert cli("hash", "file", "--cluster", running.scheduler_address).returncode == 0
-        piped = cli("hash", "-", "-o", "x", "--cluster", running.scheduler_address)
+    assert cli("hash", "file", "--cluster", scheduler).returncode == 0
     assert nearsum.load("file.nsum") == nearsum.digest(folder / "file")
-    assert_error(piped, "needs a path or a URL")
+    assert_error(cli("hash", "-", "-o", "x", "--cluster", scheduler), "needs a path or a URL")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from nearsum._safe import sets
 from nearsum._safe.loading import digest_or_data
 from nearsum._safe.reading import Reading
-from nearsum.core import limits
+from nearsum.core import limits, progress
 from nearsum.core.errors import InputError, whole_number
 from nearsum.core.keys import Key
 from nearsum.core.results import Comparison
@@ -82,6 +82,8 @@ def compare(
     if kind == "vector" and not isinstance(first, Digest) and not isinstance(second, Digest):
         first = digest(first, kind=kind, key=key, threads=threads)  # type: ignore[arg-type]
     given = [side for side in (first, second) if isinstance(side, Digest)]
+    if any(side._stored.insecure for side in given):
+        progress.note("a digest was made --insecure, so the answer is no guarantee")
     scheme: Scheme[Any]
     if given:
         scheme = _capped(_protocol.common_function(given, key), tolerance)

@@ -19,7 +19,7 @@ def as_document(result: Any) -> dict[str, Any]:
 
 def as_lines(result: Any, *, everything: bool = False) -> Iterator[str]:
     if not isinstance(result, Comparison):
-        yield from result._lines()
+        yield from result._lines(everything)
     elif result.verdict == "identical":
         yield "identical"
     elif result._counts == "bytes":

@@ -70,7 +70,7 @@ block_size_option = click.option(
 
 def text_options(command: Command) -> Command:
     """`encoding` and `decimal_comma`: what one copy of a text needs and another may not."""
-    comma = click.option("--decimal-comma", is_flag=True, help="With rows: read 12,5 as 12.5.")
+    comma = click.option("--decimal-comma", is_flag=True, help="In a table, read 12,5 as 12.5.")
     encoding = click.option("--encoding", help="The code page of text that is not Unicode.")
     return encoding(comma(command))
 

@@ -1,16 +1,20 @@
 """What `search`, `groups` and `pair` share: their options, and the opening of their inputs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import fields
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from nearsum.cli import _options as options
-from nearsum.cli._terminal import complain
+from nearsum.core import progress
 
 if TYPE_CHECKING:
+    from nearsum.cli._results import Columns
     from nearsum.formats.items import Items, Reading
+    from nearsum.search._shares import Job
 
 Command = Callable[..., int]
 
@@ -26,7 +30,7 @@ eps_option = click.option(
     "--eps", type=float, metavar="E", help="Accept distances within 1 + E times the best."
 )
 
-_SHARED = [
+_SHARED: list[Callable[[Command], Command]] = [
     click.option("--metric", type=_choice("hamming l1 l2"), default="hamming", show_default=True),
     click.option(
         "--method",
@@ -48,8 +52,7 @@ _SHARED = [
     click.option("--row-numbers", is_flag=True, help="Name rows by number from 0, not by id."),
     click.option("--bits", type=click.IntRange(1), metavar="N", help="The width of a hash."),
     click.option("--notation", type=_choice("hex decimal"), help="How hashes are written."),
-    click.option("--decimal-comma", is_flag=True, help="Read 1,234 as 1.234."),
-    click.option("--encoding", metavar="NAME", help="Of text that is not Unicode, as in cp1252."),
+    options.text_options,
     click.option("--skip-bad-images", is_flag=True, help="Go on past an unreadable picture."),
     click.option(
         "-o", "--output", type=options.FILE, default=options.STANDARD, help="Write to this file."
@@ -72,27 +75,63 @@ def reading(given: dict[str, Any]) -> "Reading":
     return Reading(**{field.name: given[field.name] for field in fields(Reading)})
 
 
-def open_inputs(
+@contextmanager
+def searcher(
     first: str, second: str | None, given: dict[str, Any]
-) -> "tuple[Items, Items | None]":
-    """Check the destination, then read the inputs and pass on their notes."""
-    from nearsum.core.output import check_destinations
+) -> "Iterator[tuple[list[Items], Callable[[Job], Iterable[Columns]]]]":
+    """The inputs, and a function that searches them here or on the cluster, in chunks."""
+    if not given["cluster"]:
+        sides = open_inputs(first, second, given)
+        yield sides, partial(_search_here, sides, keywords(sides[0], given))
+        return
+
+    from nearsum.cluster import _searching, _workers
+    from nearsum.cluster._storage import Stored
+
+    files = [Stored.at(options.shared(name), None) for name in _checked(first, second, given)]
+    with (
+        _workers.connect(given["cluster"], given["threads"]) as client,
+        _searching.opened(client, files, reading(given), keywords(None, given)) as search,
+    ):
+        progress.note(*(note for side in search.sides for note in side.notes))
+        yield search.sides, search.chunks
+
+
+def open_inputs(first: str, second: str | None, given: dict[str, Any]) -> "list[Items]":
+    """Read the inputs, and pass on their notes."""
     from nearsum.formats.items import aligned, open_items
+
+    names = _checked(first, second, given)
+    opened = [open_items(options.source(name), reading(given)) for name in names]
+    sides = opened if second is None else list(aligned(*opened))
+    progress.note(*(note for side in sides for note in side.notes))
+    return sides
+
+
+def _checked(first: str, second: str | None, given: dict[str, Any]) -> list[str]:
+    """The inputs' names, once the options and the destination are known to be usable."""
+    from nearsum.core.output import check_destinations
 
     if given["bits"] and given["metric"] != "hamming":
         raise click.UsageError("--bits is for hashes; leave it out with --metric l1 or l2.")
     inputs = options.files_among(first, second)
     if given["output"] != options.STANDARD:
         check_destinations([given["output"]], overwrite=given["force"], inputs=inputs)
-    names = [first] if second is None else [first, second]
-    opened = [open_items(options.source(name), reading(given)) for name in names]
-    sides = (opened[0], None) if second is None else aligned(*opened)
-    for note in (note for items in opened for note in items.notes):
-        complain(note)
-    return sides
+    return [first] if second is None else [first, second]
 
 
-def keywords(items: "Items", given: dict[str, Any]) -> dict[str, Any]:
+def _search_here(sides: "list[Items]", chosen: dict[str, Any], job: "Job") -> "Iterable[Columns]":
+    from nearsum import search
+
+    db, queries = sides[0].rows, sides[1].rows if len(sides) > 1 else None
+    if job.name == "groups":
+        return [[search.groups(db, radius=job.radius, **chosen)]]
+    if job.name == "within":
+        return search.iter_within(db, queries, radius=job.radius, **chosen)
+    return search.iter_nearest(db, queries, job.k, farthest=job.name == "farthest", **chosen)
+
+
+def keywords(items: "Items | None", given: dict[str, Any]) -> dict[str, Any]:
     """The keywords for a function of `nearsum.search`."""
-    chosen = {name: given.get(name) for name in _KEYWORDS} | {"bits": items.bits}
+    chosen = {name: given.get(name) for name in _KEYWORDS} | {"bits": items and items.bits}
     return {name: value for name, value in chosen.items() if value is not None}

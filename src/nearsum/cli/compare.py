@@ -56,7 +56,7 @@ def command(
     with open_side(a, b, kind) as first, open_side(b, a, kind) as second:
         result = nearsum.compare(first, second, key=key, **reading)
     if within is None:
-        accepted = getattr(result, "identical", False) or getattr(result, "_same", False)
+        accepted = result._same
     elif unit is None:
         accepted = result.within(within)
     elif hasattr(result, "verdict"):

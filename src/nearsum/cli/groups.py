@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from nearsum.cli import _searching as searching
-from nearsum.cli._options import FILE
+from nearsum.cli._options import FILE, cluster_option
 from nearsum.cli._results import write_rows
 from nearsum.cli._terminal import FINE, complain
 
@@ -21,6 +21,7 @@ _PDQ_RADIUS = 31
 )
 @click.option("--duplicates", is_flag=True, help="Leave out items that are alone in their group.")
 @searching.shared_options
+@cluster_option
 def command(db: str, radius: float | None, duplicates: bool, **given: Any) -> int:
     """Group near duplicates.
 
@@ -29,13 +30,12 @@ def command(db: str, radius: float | None, duplicates: bool, **given: Any) -> in
     """
     import numpy as np
 
-    from nearsum import search
+    from nearsum.search._shares import Job
 
     if radius is None and not os.path.isdir(db):
         raise click.UsageError("Give --radius R, the greatest distance between duplicates.")
-    items, _ = searching.open_inputs(db, None, given)
-    radius = _PDQ_RADIUS if radius is None else radius
-    labels = search.groups(items.rows, radius=radius, **searching.keywords(items, given))
+    with searching.searcher(db, None, given) as ([items], search):
+        [[labels]] = search(Job("groups", _PDQ_RADIUS if radius is None else radius))
     rows = np.arange(len(labels))
     if items.ids is not None:
         names = items.ids[labels == rows].tolist()

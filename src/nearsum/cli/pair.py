@@ -24,7 +24,8 @@ def command(db: str, other: str | None, farthest: bool, **given: Any) -> int:
 
     from nearsum import search
 
-    first, second = searching.open_inputs(db, other, given)
+    first, *rest = searching.open_inputs(db, other, given)
+    second = rest[0] if rest else None
     find = search.diameter if farthest else search.closest_pair
     pair = find(first.rows, second.rows if second else None, **searching.keywords(first, given))
     header = {"a": first, "b": second or first, "distance": None}

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from nearsum.cli import _searching as searching
-from nearsum.cli._options import FILE
+from nearsum.cli._options import FILE, cluster_option
 from nearsum.cli._results import Columns, write_rows
 from nearsum.cli._terminal import FINE
 
@@ -17,6 +17,7 @@ from nearsum.cli._terminal import FINE
 @click.option("--farthest", is_flag=True, help="With -k, the farthest instead.")
 @searching.eps_option
 @searching.shared_options
+@cluster_option
 def command(
     db: str, queries: str | None, radius: float | None, k: int | None, farthest: bool, **given: Any
 ) -> int:
@@ -31,18 +32,12 @@ def command(
     if farthest and k is None:
         raise click.UsageError("--farthest goes with -k, not with --radius.")
 
-    from nearsum import search
+    from nearsum.search._shares import Job
 
-    stored, asked = searching.open_inputs(db, queries, given)
-    tables = stored.rows, asked.rows if asked else None
-    keywords = searching.keywords(stored, given)
-    chunks: Iterable[Columns]
-    if radius is not None:
-        chunks = search.iter_within(*tables, radius=radius, **keywords)
-    else:
-        chunks = _as_pairs(search.iter_nearest(*tables, k or 1, farthest=farthest, **keywords))
-    header = {"query": asked or stored, "match": stored, "distance": None}
-    write_rows("matches", header, chunks, given)
+    job = Job("farthest" if farthest else "nearest", k=k) if k else Job("within", radius or 0)
+    with searching.searcher(db, queries, given) as (sides, search):
+        header = {"query": sides[-1], "match": sides[0], "distance": None}
+        write_rows("matches", header, _as_pairs(search(job)) if k else search(job), given)
     return FINE
 
 

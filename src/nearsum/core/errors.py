@@ -3,7 +3,6 @@
 import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import SupportsIndex
 
 
 class NearsumError(Exception):
@@ -63,7 +62,7 @@ def file_errors(action: str, name: object) -> Iterator[None]:
 
 def whole_number(name: str, value: object, low: int = 0, high: int | None = None) -> int:
     """`value` as an int, checked to lie between `low` and `high` inclusive."""
-    if isinstance(value, bool) or not isinstance(value, SupportsIndex):
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise InputError(f"{name} must be a whole number, not {value!r}")
     number = operator.index(value)
     if number < low:

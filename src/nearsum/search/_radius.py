@@ -78,9 +78,13 @@ def chunks(
                 yield pairs
 
 
+def are_many(problem: Problem, pairs: float) -> bool:
+    return pairs > max(_CHUNK, 2 * len(problem.db))
+
+
 def share_of_pairs(problem: Problem, radius: float, share: Share) -> Pairs:
     """Some of the pairs, sorted: those of some tiles or buckets or, if many, of some queries."""
-    if (expected := least_pairs(problem, radius)) > max(_CHUNK, 2 * len(problem.db)):
+    if are_many(problem, expected := least_pairs(problem, radius)):
         return joined(problem, chunks(problem, radius, expected, share))
     task = Task.of(problem, Pairing.later)
     return _collect(task, choose(task, radius), radius, 2**62, SILENT, share)

@@ -46,7 +46,11 @@ class Distance:
     def _interval(self) -> str:
         return f"from {_shown(self.lower, ROUND_FLOOR)} to {_shown(self.upper, ROUND_CEILING)}"
 
-    def _lines(self) -> list[str]:
+    @property
+    def _same(self) -> bool:
+        return self.identical
+
+    def _lines(self, everything: bool = False) -> list[str]:
         if self.identical:
             rounded = f" after rounding: the distance is {self._interval()}"
             return ["identical" + rounded * (self.upper > 0)]

@@ -1,6 +1,7 @@
 # Each target sets up what it needs in a virtual environment of its own.
 PYTHON ?= python3
 VENV ?= .venv
+INSTALL ?= --editable .
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint bench clean
@@ -29,7 +30,7 @@ $(BIN)/python:
 
 $(VENV)/.built: pyproject.toml CMakeLists.txt $(shell find native -type f) | $(BIN)/python
 	@echo "Building nearsum, which takes about a minute"
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet $(INSTALL)
 	@touch $@
 
 # An extra's packages are named directly, because `pip install .[extra]` would compile again.

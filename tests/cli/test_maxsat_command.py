@@ -1,5 +1,8 @@
 import json
+import logging
+from itertools import product
 
+from nearsum.maxsat import _solver
 from tests.support import assert_error
 
 FORMULA = "h -1 -2 0\n3 1 0\n5 2 0\n1 -3 0\n"
@@ -35,3 +38,16 @@ def test_errors_are_one_line(cli, folder):
     assert_error(cli("maxsat", "absent.cnf"), "cannot read")
     assert_error(cli("maxsat", "f.cnf", "--eps", "nan"), "eps")
     assert_error(cli("maxsat", "f.cnf", "--method", "best"), "poly-las-vegas")
+
+
+def test_the_polynomial_method_reports_once_for_all_blocks(cli, folder, monkeypatch, caplog):
+    monkeypatch.setattr(_solver, "_MOST_ROWS", 8)
+    caplog.set_level(logging.INFO, "nearsum.search")
+    signs = product((1, -1), repeat=4)  # every assignment breaks one, which no half can foresee
+    clauses = [f"{a} {2 * b} {5 * c} {6 * d} 0\n" for a, b, c, d in signs]
+    (folder / "f.cnf").write_text("p cnf 8 17\n3 4 7 8 0\n" + "".join(clauses))
+    result = cli("maxsat", "f.cnf", "--method", "poly-deterministic")
+    [record] = caplog.records
+    assert record.checked > 8 * 8
+    assert result.stderr == f"nearsum: note: {record.getMessage()}\n"
+    assert cli("maxsat", "f.cnf").stderr == ""

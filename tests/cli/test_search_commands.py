@@ -3,6 +3,7 @@ import gzip
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -107,6 +108,15 @@ def test_ids_stay_text(cli, folder):
 def test_groups_that_share_a_name_are_remarked_on(cli, folder):
     (folder / "db").write_text("ff00,a\n00ff,a\n")
     assert "--row-numbers" in cli("groups", "db", "--radius", 1).stderr
+
+
+@pytest.mark.parametrize(
+    "line", ["search db --radius 1", "search db q -k 1", "groups db --radius 1", "pair db"]
+)
+def test_the_polynomial_method_says_what_it_ruled_out(cli, lists, line):
+    result = cli(*line.split(), "--method", "poly-deterministic")
+    assert result.stdout == cli(*line.split()).stdout
+    assert re.fullmatch(r"nearsum: note: poly-\w+ ruled out \d+ of [1-9].*\n", result.stderr)
 
 
 def test_standard_input_and_a_closed_pipe(process):

@@ -6,7 +6,8 @@ import click
 from nearsum.cli import _searching as searching
 from nearsum.cli._options import FILE, cluster_option
 from nearsum.cli._results import write_rows
-from nearsum.cli._terminal import FINE, complain
+from nearsum.cli._terminal import FINE
+from nearsum.core import progress
 
 _PDQ_RADIUS = 31
 
@@ -40,7 +41,7 @@ def command(db: str, radius: float | None, duplicates: bool, **given: Any) -> in
     if items.ids is not None:
         names = items.ids[labels == rows].tolist()
         if len(set(names)) < len(names):
-            complain(f"ids repeat in {items.name}, so groups share names; give --row-numbers")
+            progress.note(f"ids repeat in {items.name}, so groups share names; give --row-numbers")
     if duplicates:
         rows = rows[np.bincount(labels)[labels] > 1]
     write_rows("items", {"item": items, "group": items}, [(rows, labels[rows])], given)

@@ -21,6 +21,7 @@ from nearsum.maxsat._constraints import Constraints
 from nearsum.maxsat._split import EXACT_BITS, Codes, Factor, Split
 from nearsum.maxsat._weighted import cheapest_pair
 from nearsum.search._problem import Array, pose
+from nearsum.search._tally import tallied
 
 MAX_BITS = 4096
 _SCANNED_BITS, _BITS_A_COLUMN = 1024, 10  # past both, the matrix product is quicker than the scan
@@ -55,7 +56,8 @@ def minimise(constraints: Constraints, settings: Settings) -> int | None:
     """The best assignment, or None if each breaks a hard clause. None is never down to chance."""
     if not len(constraints.weights):
         return 0
-    best = _Solver(constraints, settings).run()
+    with tallied(settings.method):  # one report for all the blocks
+        best = _Solver(constraints, settings).run()
     if best is None and settings.may_miss:
         return minimise(constraints, replace(settings, method="scan"))
     return best

@@ -193,6 +193,11 @@ def nothing_expands(monkeypatch):
     monkeypatch.delattr(planner.Plan, "screen")
 
 
+def test_an_answer_too_large_for_memory_is_refused_even_in_chunks(nothing_expands):
+    with pytest.raises(LimitError, match=r"neighbours would take .* GB.*use method auto"):
+        search.iter_nearest(np.zeros((10**6, 1), np.uint8), k=10**6, method="poly-las-vegas")
+
+
 def test_too_many_features_are_refused_before_any_expansion(nothing_expands):
     with pytest.raises(LimitError, match=r"2,796,417 features.*1,048,576; use method auto"):
         search.nearest(codes(50, 256), method="poly-deterministic", eps=0.5)

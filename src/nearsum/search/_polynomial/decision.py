@@ -1,6 +1,5 @@
 """The decision problem of section 2: the pairs that a product leaves to be checked directly."""
 
-import logging
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,26 +12,10 @@ from nearsum.search._polynomial.chance import Coins
 from nearsum.search._polynomial.product import Groups
 from nearsum.search._polynomial.spaces import Embedding, Space
 from nearsum.search._problem import Array, Indices, Pairs
+from nearsum.search._tally import Tally
 
 _RED_ROWS, _BLUE_ROWS = 1024, 4096  # a tile
 _TILE_BITS = 1 << 24
-
-
-@dataclass
-class Tally:
-    """What one search did."""
-
-    products: int = 0
-    features: int = 0  # in the largest polynomial
-    group_pairs: int = 0
-    ruled_out: int = 0
-    checked: int = 0  # pairs of points
-
-    def __str__(self) -> str:
-        return (
-            f"ruled out {self.ruled_out:,} of {self.group_pairs:,} group pairs (products: "
-            f"{self.products:,}, features: {self.features:,}, pairs checked: {self.checked:,})"
-        )
 
 
 @dataclass(frozen=True)
@@ -54,8 +37,8 @@ class Tile:
 class Decider:
     """Decides thresholds on one problem. With `by_query`, each query is a group by itself."""
 
-    def __init__(self, space: Space, by_query: bool) -> None:
-        self.space, self.problem, self.tally = space, space.problem, Tally()
+    def __init__(self, space: Space, by_query: bool, tally: Tally) -> None:
+        self.space, self.problem, self.tally = space, space.problem, tally
         planner.check_width(self.problem.method, space.bits)
         self._red_size = 1 if by_query else math.isqrt(planner.S)
         self._blue_size = planner.S // self._red_size
@@ -99,10 +82,6 @@ class Decider:
             i, j = i[wanted], j[wanted]
         self.tally.checked += len(i)
         return i, j, self.space.keys(i, j)
-
-    def report(self) -> None:
-        logger = logging.getLogger("nearsum.search")
-        logger.info("%s %s", self.problem.method, self.tally, extra=vars(self.tally))
 
     def _blocks(self, queries: Indices) -> Iterator[tuple[Indices, Indices]]:
         rows, most = len(self.problem.db), _TILE_BITS // self.space.bits // planner.S * planner.S

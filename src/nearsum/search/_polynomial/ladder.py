@@ -15,6 +15,7 @@ from nearsum.search._polynomial import planner
 from nearsum.search._polynomial.decision import Decider, Threshold
 from nearsum.search._polynomial.spaces import Space
 from nearsum.search._problem import Array, Indices
+from nearsum.search._tally import Tally
 
 _PROBES = 8
 _LEAST_STEP = 1.25  # each threshold costs a product
@@ -27,9 +28,9 @@ class Ladder:
     `keys` and `pairs` have a row for each answer. A pair (i, j) is numbered i * rows + j.
     """
 
-    def __init__(self, space: Space, k: int, by_query: bool) -> None:
+    def __init__(self, space: Space, k: int, by_query: bool, tally: Tally) -> None:
         self.space, self.problem, self._by_query = space, space.problem, by_query
-        self._decider = Decider(space, by_query)
+        self._decider = Decider(space, by_query, tally)
         self._queries = np.arange(len(self.problem.queries))
         self._answer_of = self._queries * by_query
         self.keys = np.full((len(self._queries) if by_query else 1, k), np.inf)
@@ -45,7 +46,6 @@ class Ladder:
                 break
         else:
             self._decide(open_queries, None, enough)
-        self._decider.report()
 
     def _good_enough(self, radius: float) -> float:
         factor = 1 + self.problem.eps

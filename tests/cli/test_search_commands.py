@@ -93,6 +93,14 @@ def test_empty_inputs(cli, lists, folder):
         assert table(cli(*line.split())) == []
 
 
+def test_a_folder_that_is_empty_or_absent_is_named(cli, folder):
+    assert_error(cli("groups", "photos"), "cannot read photos")
+    (folder / "photos").mkdir()
+    result = cli("groups", "photos")
+    assert table(result) == []
+    assert result.stderr == "nearsum: note: photos holds no pictures\n"
+
+
 def test_ids_stay_text(cli, folder):
     ids = ["=1+1", "+x", "-2+3", "@a", "-5", 'a,"b"', "a;=b", "two\nlines", "é"]
     with (folder / "db").open("w", encoding="utf-8") as file:

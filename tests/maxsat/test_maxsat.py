@@ -223,3 +223,10 @@ def test_heavy_weights_are_refused_by_a_method_that_needs_codes(poor_start):
     equations = [(clause, 1) for clause in random_clauses(10, 40, (4,))]
     with pytest.raises(LimitError, match=r"4,096 bits.*use method auto"):
         maxsat.solve_xor(equations, range(1000, 1040), method="poly-las-vegas")
+
+
+def test_an_equations_bit_may_come_from_an_array_of_booleans():
+    equations = zip(
+        np.array([[1, 2], [2, 2], [1, -2]]), np.array([True, False, False]), strict=True
+    )
+    assert maxsat.solve_xor(equations).satisfied == 3

@@ -29,6 +29,7 @@ def spoiled(value):
         (REALS, {"metric": "l2", "method": "partition"}, "use auto"),
         (REALS + 1j, {"metric": "l2"}, "complex"),
         (["ff", "00"], {}, "numbers"),
+        ([b"ab", b"cd"], {}, "hashes as bytes"),
         ([[1, 2], [3]], {"metric": "l1"}, "differ in length"),
         (CODES[0], {}, "two dimensions"),
         (CODES[:, :0], {}, "empty"),

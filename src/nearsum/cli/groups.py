@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from nearsum.cli import _searching as searching
-from nearsum.cli._options import FILE, cluster_option
+from nearsum.cli._options import FILE, STANDARD, cluster_option
 from nearsum.cli._results import write_rows
 from nearsum.cli._terminal import FINE
 from nearsum.core import progress
@@ -33,7 +33,8 @@ def command(db: str, radius: float | None, duplicates: bool, **given: Any) -> in
 
     from nearsum.search._shares import Job
 
-    if radius is None and not os.path.isdir(db):
+    absent = not (db == STANDARD or given["cluster"] or os.path.exists(db))  # reading will say so
+    if radius is None and not (absent or os.path.isdir(db)):
         raise click.UsageError("Give --radius R, the greatest distance between duplicates.")
     with searching.searcher(db, None, given) as ([items], search):
         [[labels]] = search(Job("groups", _PDQ_RADIUS if radius is None else radius))

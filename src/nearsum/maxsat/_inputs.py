@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from nearsum.core.errors import InputError, LimitError, MismatchError, whole_number
 from nearsum.formats.dimacs import MAX_CLAUSES, MAX_WEIGHT
 
@@ -25,7 +27,7 @@ def equations(given: object) -> list[tuple[tuple[int, ...], int]]:
         parts = list(_items("an equation", equation))
         if len(parts) != 2 or not isinstance(parts[0], Iterable):
             raise InputError("an equation is a pair of literals and a bit, such as ([1, -2], 1)")
-        bit = int(parts[1]) if isinstance(parts[1], bool) else parts[1]
+        bit = int(parts[1]) if isinstance(parts[1], bool | np.bool_) else parts[1]
         literals = tuple(map(_literal, _items("an equation", parts[0])))
         checked.append((literals, whole_number("an equation's bit", bit, 0, 1)))
     return checked

@@ -143,6 +143,11 @@ def _table(name: str, rows: ArrayLike) -> Array:
         raise InputError(f"the rows of {name} differ in length; give all one width") from error
     if table.shape == (0,):
         table = table.reshape(0, 0)
+    if table.dtype.kind in "SU":
+        raise InputError(
+            f"{name} holds strings; give an array of numbers, which for hashes as bytes is "
+            "numpy.array([list(one) for one in hashes], 'uint8')"
+        )
     if table.dtype.kind not in "buif":
         raise InputError(f"{name} must be a dense array of numbers, not of {table.dtype}")
     if table.ndim != 2:

@@ -31,6 +31,8 @@ def read(path: str, reading: Reading) -> Items:
         extras.require(module, "images", f"hashing the pictures in {path}")
     pictures, others = _listing(path)
     notes = [_remark("not a picture of a known kind, so passed over", others)] if others else []
+    if not pictures:
+        notes.append(f"{path} holds no pictures")
     kept, hashes, plain = [], [], []
     with (
         progress.task("Hashing pictures", len(pictures)) as advance,

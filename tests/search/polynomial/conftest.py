@@ -1,8 +1,16 @@
 import logging
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 from nearsum.search._polynomial import las_vegas
+
+
+@pytest.fixture(autouse=True, scope="module")
+def one_blas_thread():
+    """On a busy machine, BLAS threads that wait for each other make small products crawl."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture

@@ -9,8 +9,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.built
 	$(BIN)/nearsum demo
 
+# Each core runs a pytest worker, so BLAS threads would only fight them.
 test: $(VENV)/.extra-test
-	$(BIN)/pytest -q -n auto --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: $(VENV)/.extra-lint
 	$(BIN)/ruff check
@@ -36,5 +37,5 @@ $(VENV)/.built: pyproject.toml CMakeLists.txt $(shell find native -type f) | $(B
 # An extra's packages are named directly, because `pip install .[extra]` would compile again.
 $(VENV)/.extra-%: $(VENV)/.built
 	$(BIN)/python .ci/requirements.py $* > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(BIN)/pip install --quiet --no-compile --requirement $@.txt
 	@touch $@

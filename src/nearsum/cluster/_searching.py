@@ -2,6 +2,7 @@
 
 import threading
 import uuid
+from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -27,7 +28,8 @@ _FEWER = "ask for fewer, or stream them to a file with `nearsum search --cluster
 
 # On a worker: the inputs of the searches that are under way.
 _loaded: dict[str, tuple[list[Items], Problem]] = {}
-_loading = threading.Lock()
+_ended: deque[str] = deque(maxlen=1024)
+_loading, _keeping = threading.Lock(), threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -76,17 +78,22 @@ def opened(
 
 def _load(inputs: _Inputs) -> tuple[list[Items], Problem]:
     with _loading:
-        if inputs.token not in _loaded:
+        if not (loaded := _loaded.get(inputs.token)):
             sides = [_items(stored, inputs.reading) for stored in inputs.files]
             sides = list(aligned(*sides)) if len(sides) == 2 else sides
             queries = sides[1].rows if len(sides) == 2 else None
             keywords = {"metric": inputs.reading.metric, **inputs.keywords, "bits": sides[0].bits}
-            _loaded[inputs.token] = sides, pose(sides[0].rows, queries, **keywords)
-        return _loaded[inputs.token]
+            loaded = sides, pose(sides[0].rows, queries, **keywords)
+        with _keeping:
+            if inputs.token not in _ended:  # a task can outlive a search that failed
+                _loaded[inputs.token] = loaded
+        return loaded
 
 
 def _unload(token: str) -> None:
-    _loaded.pop(token, None)
+    with _keeping:
+        _ended.append(token)
+        _loaded.pop(token, None)
 
 
 def _items(stored: Stored, reading: Reading) -> Items:

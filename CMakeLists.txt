@@ -32,7 +32,7 @@ check_cxx_symbol_exists(__x86_64__ "" targets_x86)
 if(targets_x86)
   set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mpopcnt -maes -mvaes)
   if(NEARSUM_EMULATE_AVX512)
-    set(avx512_flags ${avx2_flags} -Wno-psabi)
+    set(avx512_flags ${avx2_flags} -Wno-psabi -fwrapv)  # SIMDe wraps signed lanes with plain C
     target_compile_definitions(kernels PUBLIC NEARSUM_EMULATE_AVX512)
   else()
     set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl)

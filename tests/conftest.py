@@ -71,5 +71,5 @@ def process(folder):
 def pytest_collection_modifyitems(items):
     """Marks the tests that CI runs again under the sanitisers."""
     for item in items:
-        if "kernel" in item.fixturenames or item.path.name == "test_kernels.py":
+        if "kernel" in item.fixturenames or item.path.name in ("test_kernels.py", "test_stored.py"):
             item.add_marker("native")

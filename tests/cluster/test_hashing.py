@@ -9,7 +9,7 @@ import s3fs
 
 import nearsum
 from nearsum import cluster
-from nearsum.cluster import _hashing
+from nearsum.cluster import _hashing, _workers
 from nearsum.cluster._storage import Stored
 from tests.cluster.support import after_the_first_task
 from tests.support import assert_error, noise
@@ -106,6 +106,13 @@ def test_local_workers_listen_on_loopback_only(client):
     sockets = [socket for process in processes for socket in process.net_connections()]
     assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert client.scheduler.address.startswith("tls://")
+
+
+def test_local_workers_leave_ctrl_c_to_the_client():
+    with _workers.connect("local", 1) as fresh:
+        [worker] = fresh.run(os.getpid).values()
+        os.kill(worker, signal.SIGINT)
+        assert _workers.once(fresh, os.getpid) == worker
 
 
 def test_errors_keep_their_cause(client, s3, folder):

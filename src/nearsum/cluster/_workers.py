@@ -6,6 +6,7 @@ when a worker dies, Dask runs its tasks again elsewhere, and nothing is lost or 
 
 import logging
 import operator
+import signal
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -54,6 +55,8 @@ def connect(address: str, threads: int | None = None) -> Iterator[Any]:
             )
         except (OSError, ValueError, RuntimeError) as error:
             raise ClusterError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+        if address == "local":  # Ctrl-C is for the client, which then stops the workers quietly
+            client.run(_ignore_interrupts)
         yield client
 
 
@@ -137,6 +140,10 @@ def _quiet() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _distributed() -> Any:

@@ -60,12 +60,16 @@ def test_a_file_that_misstates_its_size_is_read_whole():
         (io.StringIO("text"), "binary mode"),
         (np.array([object()]), "pointers"),
         (Path("no such file"), "no such file or"),
-        (Path(), "is a directory"),
     ],
 )
 def test_an_unusable_source_names_the_cause(source, cause):
     with pytest.raises(nearsum.NearsumError, match=cause):
         nearsum.digest(source)
+
+
+def test_a_folder_has_no_bytes():
+    with pytest.raises(nearsum.NearsumError, match="is a directory"):
+        nearsum.digest(Path(), kind="bytes")
 
 
 def rewrite(path):

@@ -2,7 +2,7 @@
 //
 // A kernel file is compiled for instructions that the CPU may lack. The linker keeps one copy of
 // each inline function, so such a file must keep its inline code in an anonymous namespace and
-// must not instantiate standard containers or algorithms.
+// may instantiate standard containers and algorithms only on types that it defines there.
 #pragma once
 
 #include <string_view>

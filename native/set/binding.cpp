@@ -98,11 +98,11 @@ bool add_to_seal(std::string_view kernel, Buffer<uint32_t> seal, nb::bytes ids, 
     return true;
 }
 
-nb::bytes locator_with(nb::bytes locator, nb::bytes ids) {
+nb::bytes locator_with(std::string_view kernel, nb::bytes locator, nb::bytes ids) {
     const Polynomial start = decoded(locator);
     const uint8_t* const first = data(ids);
     const size_t count = ids.size() / kIdBytes;
-    return encoded(without_gil([&] { return with_ids(start, first, count); }));
+    return encoded(without_gil([&] { return with_ids(kernel_named(kernel), start, first, count); }));
 }
 
 nb::object difference(nb::bytes a, nb::bytes b, size_t excess, size_t most) {

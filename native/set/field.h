@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #include "dispatch.h"
 
@@ -125,15 +126,17 @@ NEARSUM_INLINE Element convolve(const Element* a, const Element* b, size_t count
 
 NEARSUM_INLINE Element operator*(const Element& a, const Element& b) { return convolve(&a, &b, 1); }
 
-// The plain little-endian number, not in Montgomery form.
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored numbers are read as limbs");
+
+// The plain number, not in Montgomery form.
 NEARSUM_INLINE Element read_number(const uint8_t* bytes) {
-    Element x{};
-    for (size_t k = 0; k < kIdBytes; ++k) x.limb[k / 8] |= Limb{bytes[k]} << 8 * (k % 8);
+    Element x;
+    std::memcpy(x.limb, bytes, kIdBytes);
     return x;
 }
 
 NEARSUM_INLINE void write_number(uint8_t* bytes, const Element& x) {
-    for (size_t k = 0; k < kIdBytes; ++k) bytes[k] = uint8_t(x.limb[k / 8] >> 8 * (k % 8));
+    std::memcpy(bytes, x.limb, kIdBytes);
 }
 
 NEARSUM_INLINE Element decode(const uint8_t* bytes) { return read_number(bytes) * kRSquared; }

@@ -17,13 +17,30 @@ from tests.support import noise
 
 KEY = nearsum.schemes.Set.sample().key
 EDGES = [0, 1, 2, 2**64 - 1, 2**64, 2**192 - 1, 2**192, 2**255, P - 2**192, P - 2, P - 1]
-EDGES += [edge * pow(2, -320, P) % P for edge in EDGES]  # the same limbs in Montgomery form
+EDGES += [2**26 - 1, 2**130 - 1, 2**234 - 1, 2**255 - 1]
+EDGES += [e * pow(2, -r, P) % P for e in EDGES for r in (286, 320)]  # the same in Montgomery form
 FIELD = st.sampled_from(EDGES) | st.integers(0, P - 1)
 
 
 def drawn(count, seed=0):
     source = random.Random(seed)
     return [source.randrange(1, P) for _ in range(count)]
+
+
+def native_locator(kernel, ids, size):
+    return native.locator_with(kernel, packed([1] + [0] * (size - 1)), packed(ids))
+
+
+def reference_locator(ids, size):
+    """The twin's, with long lists halved so that it stays quick."""
+
+    def product(part):
+        half = len(part) // 2
+        if half < 16:
+            return twin.locator(part, size)
+        return product(part[:half]).mul_low(product(part[half:]), size)
+
+    return coefficients(product(ids), size)
 
 
 def test_the_field_is_as_claimed():
@@ -60,10 +77,21 @@ def test_batches_and_threads_do_not_change_the_digest(kernel, threads, monkeypat
     assert nearsum.digest_set(elements, 3, threads=threads).to_bytes() == twin.digest(elements, 3)
 
 
-@pytest.mark.parametrize("size", [2, 66, 160, 161, 171, 256, 258, 700])
-def test_locators_on_both_sides_of_the_transform_threshold(size):
-    ids, one = drawn(2 * size + 3) + EDGES, packed([1] + [0] * (size - 1))
-    assert native.locator_with(one, packed(ids)) == coefficients(twin.locator(ids, size), size)
+@pytest.mark.parametrize("size", [2, 66, 80, 81, 160, 161, 171, 256, 258, 700])
+def test_locators_on_both_sides_of_the_transform_threshold(kernel, size):
+    ids = drawn(17 * size + 3) + EDGES  # more than two groups in each of eight lanes
+    assert native_locator(kernel, ids, size) == reference_locator(ids, size)
+
+
+@given(st.lists(FIELD, max_size=20), st.sampled_from([1, 8, 64]), st.sampled_from([3, 80, 130]))
+def test_locators_of_extreme_and_repeated_ids(kernel, ids, repeats, size):
+    ids = ids * repeats
+    assert native_locator(kernel, ids, size) == reference_locator(ids, size)
+
+
+def test_the_largest_locator(kernel):
+    ids = drawn(20_000)
+    assert native_locator(kernel, ids, 8194) == reference_locator(ids, 8194)
 
 
 @given(st.lists(st.tuples(FIELD, FIELD), max_size=12), st.sampled_from([1, 20]))

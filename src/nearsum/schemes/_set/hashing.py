@@ -16,7 +16,8 @@ Batch = list[bytes] | bytes
 
 _BATCH_ELEMENTS = 8192
 _BATCH_BYTES = 1 << 20
-_STEP = 32768 * ID_BYTES  # ids for one native call, which is as long as Ctrl-C has to wait
+_STEP = 2**17 * ID_BYTES  # ids for one native call, which is as long as Ctrl-C has to wait
+_LOCATORS_A_STEP = 256
 
 
 def batches(elements: Iterable[bytes | str]) -> Iterator[list[bytes]]:
@@ -55,12 +56,12 @@ def ids_of(batch: Batch, key: Key) -> bytes:
 
 def with_ids(sketch: Sketch, ids: bytes) -> Sketch:
     count = check_count(sketch.count + len(ids) // ID_BYTES)
-    seal, locator = array("I", sketch.seal), sketch.locator
+    kernel, seal, locator = kernels.active(), array("I", sketch.seal), sketch.locator
     for start in range(0, len(ids), _STEP):
         part = ids[start : start + _STEP]
-        if not native.add_to_seal(kernels.active(), seal, part):
+        if not native.add_to_seal(kernel, seal, part):
             _add_from_library(seal, part)
-        locator = native.locator_with(locator, part)
+        locator = native.locator_with(kernel, locator, part)
     return Sketch(count, seal, locator)
 
 
@@ -77,12 +78,14 @@ def _add_from_library(seal: "array[int]", ids: bytes) -> None:
 
 def sketch_of(source: Iterable[Batch], tolerance: int, key: Key, workers: int | None) -> Sketch:
     def work(share: Iterator[Batch]) -> Sketch:
-        # A few ids cost as much as a locator's worth, so small batches wait for company.
-        sketch, waiting = Sketch.empty(tolerance), b""
+        # A few ids cost as much as a locator's worth in each lane, so batches wait for company.
+        sketch, waiting = Sketch.empty(tolerance), bytearray()
+        step = min(_STEP, _LOCATORS_A_STEP * len(sketch.locator))
         for batch in share:
             waiting += ids_of(batch, key)
-            if len(waiting) >= 4 * len(sketch.locator):
-                sketch, waiting = with_ids(sketch, waiting), b""
-        return with_ids(sketch, waiting)
+            while len(waiting) >= step:
+                sketch = with_ids(sketch, bytes(waiting[:step]))
+                del waiting[:step]
+        return with_ids(sketch, bytes(waiting))
 
     return reduce(add, threads.share(work, source, workers))

@@ -10,6 +10,7 @@ import secrets
 from flint import fmpz_mod_poly, fmpz_mod_poly_ctx
 
 from nearsum._native import set as native
+from nearsum.core import kernels
 from nearsum.schemes._set.sketch import GENERATOR, P, numbers, packed
 
 _RING = fmpz_mod_poly_ctx(P)
@@ -65,5 +66,5 @@ def _lone_roots(poly: fmpz_mod_poly) -> list[int]:
 
 
 def _from_roots(roots: list[int]) -> fmpz_mod_poly:
-    locator = native.locator_with(packed([1] + [0] * len(roots)), packed(roots))
+    locator = native.locator_with(kernels.active(), packed([1] + [0] * len(roots)), packed(roots))
     return _RING([*reversed(numbers(locator))])

@@ -14,6 +14,13 @@
 #endif
 #undef _mm512_madd_epi16  // its alias has the wrong arguments
 #define _mm512_madd_epi16(a, b) simde_mm512_madd_epi16(a, b)
+#ifndef _mm512_mulhi_epu16
+#define _mm512_mulhi_epu16(a, b)                                                                 \
+    _mm512_inserti64x4(                                                                          \
+        _mm512_castsi256_si512(                                                                  \
+            _mm256_mulhi_epu16(_mm512_castsi512_si256(a), _mm512_castsi512_si256(b))),           \
+        _mm256_mulhi_epu16(_mm512_extracti64x4_epi64(a, 1), _mm512_extracti64x4_epi64(b, 1)), 1)
+#endif
 #ifndef _mm512_srai_epi32
 #define _mm512_srai_epi32(a, bits) __m512i(__v16si(a) >> (bits))
 #endif

@@ -19,6 +19,7 @@ nearsum::Submodule::Submodule(const char* name, void (*define)(nb::module_)) {
 }
 
 NB_MODULE(_native, module) {
+    nanobind::set_leak_warnings(false);  // a traceback that outlives Python is no leak of ours
     module.def("kernels", [] {
         nanobind::list names;
         if (nearsum::cpu().avx512) names.append("avx512");

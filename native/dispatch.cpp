@@ -22,9 +22,9 @@ Cpu detect() {
                    __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
                    __builtin_cpu_supports("avx512vl");
 #endif
+    found.aes = found.avx2 && __builtin_cpu_supports("aes");
     unsigned a, b, c, d;  // older compilers have no name for VAES
-    found.vaes = found.avx2 && __builtin_cpu_supports("aes") &&
-                 __get_cpuid_count(7, 0, &a, &b, &c, &d) && (c & (1u << 9));
+    found.vaes = found.aes && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (c & (1u << 9));
 #endif
     return found;
 }

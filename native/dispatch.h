@@ -26,6 +26,7 @@ enum class Kernel { portable, avx2, avx512 };
 struct Cpu {
     bool avx2 = false;    // with FMA, BMI1, BMI2 and POPCNT
     bool avx512 = false;  // F, BW, DQ and VL
+    bool aes = false;     // with AVX2
     bool vaes = false;    // AES on 256-bit vectors
 };
 

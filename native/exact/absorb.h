@@ -24,6 +24,7 @@ struct Piece {
     uint64_t offset;         // of data[0] in the file; a piece lies within one region
     const uint8_t* aes_key;  // 16 bytes, read if there is no key_stream
     const uint8_t* key_stream;  // 4 bytes for each position of each stripe that the piece touches
+    bool vaes;                  // whether to use it for the key words
 };
 
 // `sums` holds the seal, then two numbers for each syndrome, all mod q.

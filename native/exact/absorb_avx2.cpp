@@ -18,8 +18,8 @@ using Row = Vector[kLanes / kWidth];
 LANEWISE(operator+, _mm256_add_epi32)
 LANEWISE(operator-, _mm256_sub_epi32)
 LANEWISE(operator*, _mm256_mullo_epi32)
-LANEWISE(operator&, _mm256_and_si256)
-LANEWISE(min_unsigned, _mm256_min_epu32)
+LANEWISE(short_product, _mm256_madd_epi16)
+LANEWISE(short_high, _mm256_mulhi_epu16)
 LANEWISE(max, _mm256_max_epi32)
 
 NEARSUM_INLINE Vector splat(int32_t x) { return {_mm256_set1_epi32(x)}; }
@@ -62,6 +62,6 @@ NEARSUM_INLINE void add_products(int64_t* parts, const Row& a, const Row& b) {
 }  // namespace
 }  // namespace nearsum::exact
 
-#include "exact/vaes_keys.h"
+#include "exact/aes_keys.h"
 
-void nearsum::exact::absorb_avx2(const Job& job) { absorb_with_either_keys(job); }
+void nearsum::exact::absorb_avx2(const Job& job) { absorb_with_any_keys(job); }

@@ -17,8 +17,8 @@ using Row = Vector[kLanes / kWidth];
 LANEWISE(operator+, _mm512_add_epi32)
 LANEWISE(operator-, _mm512_sub_epi32)
 LANEWISE(operator*, _mm512_mullo_epi32)
-LANEWISE(operator&, _mm512_and_si512)
-LANEWISE(min_unsigned, _mm512_min_epu32)
+LANEWISE(short_product, _mm512_madd_epi16)
+LANEWISE(short_high, _mm512_mulhi_epu16)
 LANEWISE(max, _mm512_max_epi32)
 
 NEARSUM_INLINE Vector splat(int32_t x) { return {_mm512_set1_epi32(x)}; }
@@ -60,6 +60,6 @@ NEARSUM_INLINE void add_products(int64_t* parts, const Row& a, const Row& b) {
 }  // namespace
 }  // namespace nearsum::exact
 
-#include "exact/vaes_keys.h"
+#include "exact/aes_keys.h"
 
-void nearsum::exact::absorb_avx512(const Job& job) { absorb_with_either_keys(job); }
+void nearsum::exact::absorb_avx512(const Job& job) { absorb_with_any_keys(job); }

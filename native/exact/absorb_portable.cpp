@@ -13,7 +13,8 @@ NEARSUM_INLINE Vector splat(int32_t x) { return Vector(x); }
 NEARSUM_INLINE Vector load(const int32_t* from) { return Vector(*from); }
 NEARSUM_INLINE Vector load_bytes(const uint8_t* from) { return *from; }
 NEARSUM_INLINE void store(int32_t* to, Vector a) { *to = int32_t(a); }
-NEARSUM_INLINE Vector min_unsigned(Vector a, Vector b) { return a < b ? a : b; }
+NEARSUM_INLINE Vector short_product(Vector a, Vector b) { return a * b; }
+NEARSUM_INLINE Vector short_high(Vector a, Vector b) { return a * b >> 16; }
 NEARSUM_INLINE Vector max(Vector a, Vector b) { return int32_t(a) > int32_t(b) ? a : b; }
 NEARSUM_INLINE bool any_at_least(Vector a, int32_t limit) { return int32_t(a) >= limit; }
 NEARSUM_INLINE Vector odd(Vector a) { return a; }

@@ -10,12 +10,13 @@ namespace nearsum::exact {
 namespace {
 
 bool makes_key_stream(std::string_view kernel) {
-    return kernel_named(kernel) != Kernel::portable && cpu().vaes;
+    return kernel_named(kernel) != Kernel::portable && cpu().aes;
 }
 
+// Only the tests turn `vaes` off.
 nb::list absorb_piece(std::string_view kernel, Buffer<uint32_t> sums, Buffer<const uint8_t> data,
                       uint64_t offset, nb::bytes aes_key,
-                      std::optional<Buffer<const uint8_t>> key_stream) {
+                      std::optional<Buffer<const uint8_t>> key_stream, bool vaes) {
     require(sums.size() >= kPoints && sums.size() % 2 == 0, "sums has the wrong size");
     require(aes_key.size() == 16, "the AES key has the wrong size");
     const uint64_t stripes = (offset % kStripe + data.size() + kStripe - 1) / kStripe;
@@ -24,7 +25,7 @@ nb::list absorb_piece(std::string_view kernel, Buffer<uint32_t> sums, Buffer<con
             "the key stream does not cover the piece");
 
     const Piece piece{data.data(), data.size(), offset, static_cast<const uint8_t*>(aes_key.data()),
-                      key_stream ? key_stream->data() : nullptr};
+                      key_stream ? key_stream->data() : nullptr, vaes && cpu().vaes};
     std::vector<Rejection> rejections;
     {
         nb::gil_scoped_release released;
@@ -40,7 +41,7 @@ const Submodule submodule("exact", [](nb::module_ module) {
     using namespace nb::literals;
     module.def("makes_key_stream", makes_key_stream);
     module.def("absorb", absorb_piece, "kernel"_a, "sums"_a.noconvert(), "data"_a, "offset"_a,
-               "aes_key"_a, "key_stream"_a.none());
+               "aes_key"_a, "key_stream"_a.none(), "vaes"_a = true);
     module.def("shortest_recurrence", [](Buffer<const uint32_t> terms, size_t longest) {
         nb::gil_scoped_release released;
         return shortest_recurrence(terms.data(), terms.size() / 2, longest);

@@ -1,7 +1,9 @@
 // The hashing loop, written once. Each kernel file first defines Vector, kWidth 32-bit integers
 // that hold a block of the stripe each, and these operations on it:
 //
-//   splat load load_bytes store + - * & shift_right min_unsigned max any_at_least
+//   splat load load_bytes store + - * shift_right max any_at_least
+//   short_product(a, b)         a * b, for numbers under 2^15
+//   short_high(a, b)            a * b >> 16, for numbers under 2^16
 //   odd(a)                      a's odd lanes, wherever multiply_high wants them
 //   multiply_high(a, b, odd(b))
 //   add_products(parts, a, b)   for two Rows; gives each part four of the sixteen 64-bit products
@@ -43,11 +45,10 @@ NEARSUM_INLINE Vector centre(Vector x) {
     return x - shift_right<29>(x + splat(1 << 28)) * splat(kQ);
 }
 
-// 514u + (u^2 mod 257), using 256 = -1 (mod 257).
-NEARSUM_INLINE Vector ruler(Vector symbol) {
-    const Vector square = symbol * symbol;
-    const Vector rest = (square & splat(255)) - shift_right<8>(square);
-    return symbol * splat(514) + min_unsigned(rest, rest + splat(257));
+// 514u + (u^2 mod 257). Up to u = 256, u^2 / 257 and 255 u^2 / 2^16 have the same whole part.
+NEARSUM_INLINE Vector ruler(Vector u) {
+    const Vector turns = short_high(short_product(u, splat(255)), u);
+    return short_product(u, u + splat(514)) - short_product(turns, splat(257));
 }
 
 // Four values on their way through two layers of the transform.
@@ -84,6 +85,8 @@ NEARSUM_INLINE void two_layers(int32_t* x, size_t node, Source source) {
     }
 }
 
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the key stream is read as words");
+
 constexpr size_t kKeyBatch = 4 * kLanes;  // words that a key source delivers at a time
 
 // Key words from the caller's buffer.
@@ -93,9 +96,6 @@ struct SuppliedKeys {
     NEARSUM_INLINE void next(int32_t* words) {
         std::memcpy(words, stream, 4 * kKeyBatch);
         stream += 4 * kKeyBatch;
-#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-        for (size_t k = 0; k < kKeyBatch; ++k) words[k] = __builtin_bswap32(words[k]);
-#endif
     }
 };
 
@@ -180,7 +180,7 @@ NEARSUM_LOOP void fold(int64_t* parts, size_t count) {
 }
 
 template <class Keys>
-void absorb_stripes(const Job& job, Keys keys) {
+void absorb_stripes(const Job& job, Keys&& keys) {
     const Piece& piece = job.piece;
     int32_t* const x = job.spectra;
     for (size_t done = 0; done < piece.size;) {

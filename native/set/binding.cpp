@@ -76,7 +76,7 @@ nb::bytes ids_of(nb::bytes key, nb::bytes joined, Buffer<const uint64_t> sizes) 
 // The ways to make columns that this CPU has under `kernel`, fastest first.
 std::vector<AddColumns*> column_makers([[maybe_unused]] Kernel kernel) {
 #if defined(__x86_64__)
-    if (kernel == Kernel::portable || !__builtin_cpu_supports("aes")) return {};
+    if (kernel == Kernel::portable || !cpu().aes) return {};
     if (cpu().vaes) return {add_columns_vaes, add_columns_aesni};
     return {add_columns_aesni};
 #elif defined(__AARCH64EL__) && defined(__APPLE__)

@@ -8,5 +8,6 @@ def absorb(
     offset: int,
     aes_key: bytes,
     key_stream: memoryview | None,
+    vaes: bool = True,
 ) -> list[tuple[int, int, int, int]]: ...
 def shortest_recurrence(terms: array[int], longest: int, /) -> list[int] | None: ...

@@ -16,9 +16,9 @@ from tests.schemes.exact import twin
 from tests.support import noise
 
 
-def absorb(kernel, data, offset, tolerance, aes_key=bytes(16), stream=None):
+def absorb(kernel, data, offset, tolerance, aes_key=bytes(16), stream=None, vaes=True):
     sums = array("I", [0] * (N + 2 * (2 * tolerance + 1)))
-    rejections = native.absorb(kernel, sums, memoryview(data), offset, aes_key, stream)
+    rejections = native.absorb(kernel, sums, memoryview(data), offset, aes_key, stream, vaes)
     return sums.tolist(), rejections
 
 
@@ -78,20 +78,29 @@ def test_a_replacement_that_is_rejected_too_is_drawn_again():
     assert matrix.redraw(nearsum.schemes.Exact.sample().key, [0, *again]) == expected
 
 
-@pytest.mark.parametrize("stripe", [0, 1, 2**20 - 1, 2**33 + 5])
-def test_native_key_stream_equals_the_library(kernel, stripe):
+@pytest.mark.parametrize("vaes", [True, False])
+@pytest.mark.parametrize("stripe", [0, 1, 13, 2**12 - 1, 2**20 - 1, 2**28 - 6, 2**28, 2**33 + 5])
+def test_native_key_stream_equals_the_library(kernel, stripe, vaes):
     if not native.makes_key_stream(kernel):
         pytest.skip("this kernel takes its key stream from the library")
     data, seed = noise(6 * STRIPE), noise(32, stripe)
     stream = reference.key_stream(seed, "any", 4 * STRIPE * stripe, 4 * len(data))
-    own = absorb(kernel, data, STRIPE * stripe, 1, aes_key=reference.derive(seed, "any"))
-    assert own == absorb(kernel, data, STRIPE * stripe, 1, stream=memoryview(stream))
+    expected = absorb(kernel, data, STRIPE * stripe, 1, stream=memoryview(stream))
+    aes_key = reference.derive(seed, "any")
+    assert absorb(kernel, data, STRIPE * stripe, 1, aes_key, vaes=vaes) == expected
+
+
+@pytest.fixture(scope="module")
+def several_pieces():
+    data = noise(3 * hashing.PIECE + 77)
+    return data, twin.digest(data, 1, 12345)
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
-def test_threads_and_key_stream_source_do_not_change_the_digest(kernel, threads, monkeypatch):
-    data = noise(3 * hashing.PIECE + 77)
-    expected = twin.digest(data, 1, 12345)
+def test_threads_and_key_stream_source_do_not_change_the_digest(
+    kernel, threads, several_pieces, monkeypatch
+):
+    data, expected = several_pieces
     monkeypatch.setattr(hashing, "_REJECTION_BATCH", 10)
     assert nearsum.digest(data, 1, offset=12345, threads=threads).to_bytes() == expected
     monkeypatch.setattr(native, "makes_key_stream", lambda kernel: False)

@@ -110,7 +110,9 @@ def kernel_speeds(file: Path) -> Table:
                 mock.patch.object(native, "makes_key_stream", return_value=own),
             ):
                 taken = seconds(partial(nearsum.digest, data, threads=1), 9)
-            table.add(f"`{kernel}`", "its own" if own else "library", f"{len(data) / taken / 1e9:.2f}")
+            table.add(
+                f"`{kernel}`", "its own" if own else "library", f"{len(data) / taken / 1e9:.2f}"
+            )
     return table
 
 

@@ -124,3 +124,15 @@ def test_two_versions_of_a_real_table(cli, folder, real_data, encoding, separato
     for other in (new, "saved.csv", "saved.csv.nsum"):
         assert counts(cli("compare", "old.nsum", other, "--json")) == (26, 26)
     assert (folder / "old.nsum").stat().st_size <= 32 * 64 + 4500
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--block-size", 0], "goes with --as blocks"),
+        (["--within", -1], "at least 0"),
+        (["--as", "lines", "--unit", "bits", "--within", 1], "--unit"),
+    ],
+)
+def test_a_bad_option_is_refused_before_any_data_is_hashed(cli, options, cause):
+    assert_error(cli("compare", "/dev/zero", "/dev/zero", *options), cause)

@@ -3,7 +3,6 @@ import pickle
 from dataclasses import replace
 
 import pytest
-from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 
 import nearsum
 from nearsum import Digest, Key
@@ -20,12 +19,9 @@ def stored(digest, **changes):
 
 
 def test_the_stored_form_is_as_specified():
-    digest = nearsum.digest(b"", 0, key=KEY)
-    bare = reference.container("exact", {"tolerance": 0}, b"", SEED, flags=2, secret=True)
-    cipher = AESSIV(reference.derive(SEED, "secret encryption", 64))
-    payload = cipher.encrypt(bytes(16 + 4096 + 8), [bare])
-    expected = reference.container("exact", {"tolerance": 0}, payload, SEED, flags=2, secret=True)
-    assert digest.to_bytes() == expected
+    seed, payload = reference.SecretSeed(SEED), bytes(16 + 4096 + 8)
+    expected = reference.encrypted("exact", {"tolerance": 0}, payload, seed)
+    assert nearsum.digest(b"", 0, key=KEY).to_bytes() == expected
 
 
 def test_everything_works_with_the_key():

@@ -6,6 +6,7 @@ import json
 import random
 import uuid
 from collections import Counter
+from contextlib import nullcontext
 from decimal import Decimal
 
 import pyarrow as pa
@@ -15,6 +16,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nearsum import NearsumError
+from nearsum.core import progress
 from nearsum.core.errors import InputError, LimitError
 from nearsum.formats import limits, packing
 from nearsum.formats.lines import line_chunks
@@ -253,3 +255,21 @@ def test_fuzzed_tables_give_rows_or_our_error(mutants):
         except NearsumError:
             outcomes["refused"] += 1
     assert min(outcomes["read"], outcomes["refused"]) > 200
+
+
+@pytest.mark.parametrize("name", ["table.csv", "table.jsonl", "table.parquet"])
+def test_progress_reaches_its_total(name, folder):
+    rows = ROWS * 30_000
+    (folder / "table.csv").write_text(CLEAN + CLEAN.partition("\n")[2] * 60_000, "utf-8")
+    (folder / "table.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    pq.write_table(pa.Table.from_pylist(rows), folder / "table.parquet")
+    totals, steps = [], []
+
+    def listener(label, total):
+        totals.append(total)
+        return nullcontext(steps.append)
+
+    with progress.listening(listener), open_rows(folder / name) as table:
+        assert sum(map(len, table.batches())) >= len(rows)
+    assert len(steps) > 1
+    assert [sum(steps)] == totals

@@ -13,6 +13,7 @@ from tests.schemes.set import twin as set_twin
 
 HERE = Path(__file__).parent
 OTHER_SEED = bytes(range(32))
+SECRET = reference.SecretSeed(range(32, 64))
 
 _EDGES = (16, 1024, 16384, 4 * 16384, 2**18, 2**20)  # lanes, a block, stripes, threads' pieces
 
@@ -26,6 +27,8 @@ CASES = [
 ]
 
 LINES = "one\ntwo\n two \ntwo\nzwölf\n".encode()
+TABLE = 'Name;n\r\n"a;b";1\r\nzwölf;\r\n'.encode()
+ROWS = [b"\2\0\0\0" + b"1" + b"\4\0\0\0" + b"a;b", bytes(4) + b"\7\0\0\0" + "zwölf".encode()]
 TREE = [(b"d", b"", b"sub"), (b"f", b"content", b"sub/file"), (b"l", b"sub", b"link")]
 
 
@@ -47,6 +50,13 @@ def valid():
     yield "set/lines.nsum", set_twin.digest(LINES.splitlines(), 4)
     yield "set/blocks.nsum", set_twin.digest(blocks, 4, kind="blocks", block_size=1000)
     yield "set/tree.nsum", set_twin.digest(tree, 4, kind="tree")
+    yield (
+        "set/rows.nsum",
+        set_twin.digest(ROWS, 4, kind="rows", columns=["n", "name"], all_columns=1),
+    )
+    ids = [set_twin.id_of(line, SECRET) for line in LINES.splitlines()]
+    parameters, payload = {"kind": "lines", "tolerance": 4}, set_twin.payload(ids, 4)
+    yield "set/secret.nsum", reference.encrypted("set", parameters, payload, SECRET)
 
 
 def invalid():

@@ -33,8 +33,16 @@ def test_each_kernel_reproduces_the_vectors_of_sets(kernel, folder):
         "lines": nearsum.digest(generate.LINES, 4, kind="lines"),
         "blocks": nearsum.digest(generate.content(2500), 4, kind="blocks", block_size=1000),
         "tree": nearsum.digest(folder, 4),
+        "rows": nearsum.digest(generate.TABLE, 4, kind="rows"),
     }
     assert made == {kind: nearsum.load(HERE / f"set/{kind}.nsum") for kind in made}
+
+
+def test_the_encrypted_vector_is_reproduced_and_compares():
+    key, stored = nearsum.Key.load(HERE / "secret.key"), nearsum.load(HERE / "set/secret.nsum")
+    assert nearsum.digest(generate.LINES, 4, kind="lines", key=key).to_bytes() == stored.to_bytes()
+    result = nearsum.compare(stored, generate.LINES + b"more", key=key)
+    assert [element.value for element in result.only_b] == ["more"]
 
 
 @pytest.mark.parametrize("path", INVALID, ids=lambda path: path.stem)

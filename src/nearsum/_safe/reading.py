@@ -45,7 +45,9 @@ class Reading:
         if self.kind not in (None, kind):
             raise MismatchError(f"the digest was made --as {kind}, not --as {self.kind}")
         for option, kinds in _APPLIES.items():
-            if getattr(self, option) not in (None, False) and kind not in kinds:
+            value = getattr(self, option)
+            given = bool(value) if option in ("decimal_comma", "offset") else value is not None
+            if given and kind not in kinds:
                 flag, allowed = option.replace("_", "-"), " or ".join(kinds)
                 raise InputError(f"--{flag} goes with --as {allowed}, and this is read as {kind}")
         return replace(self, kind=kind)
@@ -62,7 +64,9 @@ class Reading:
         reading = self.settled(scheme.kind)
         if reading.columns is None and scheme.kind == "rows" and not scheme.all_columns:
             reading = replace(reading, columns=scheme.columns)
-        return replace(reading, block_size=reading.block_size or scheme.block_size or None)
+        if reading.block_size is None and scheme.kind == "blocks":
+            reading = replace(reading, block_size=scheme.block_size)
+        return reading
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from typing import NoReturn
 import click
 
 from nearsum import NearsumError, __version__
-from nearsum.cli._terminal import ERROR, complain, progress_bars
+from nearsum.cli._progress import progress_bars
+from nearsum.cli._terminal import ERROR, complain
 
 # In the order of --help. A command imports what is slow when it runs, not when it is listed.
 _COMMANDS = (

@@ -1,17 +1,15 @@
 """The options of `hash` that belong to the papers' families, and the function that they pick."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from nearsum.cli._options import together
 from nearsum.core.errors import InputError
 
 if TYPE_CHECKING:
     from nearsum.core.keys import Key
     from nearsum.schemes._protocol import Scheme
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 # Each family's options: those that it needs, then those that it also takes.
 _OPTIONS = {
@@ -31,22 +29,17 @@ _NUMBERS = {
     "--gap": "order: numbers further apart than this are ordered.",
 }
 
-
-def family_options(command: Command) -> Command:
-    """Add the options that `sample_family` takes as keywords."""
-    options = [
-        *(click.option(name, type=int, metavar="N", help=text) for name, text in _NUMBERS.items()),
-        click.option(
-            "--against",
-            type=click.Choice(["digest", "value"], case_sensitive=False),
-            help="order: what the digest will be compared with.  [default: digest]",
-        ),
-        click.option("--security", type=int, metavar="BITS", help="Attack cost.  [default: 128]"),
-        click.option("--insecure", is_flag=True, help="Allow a weak or oversized digest."),
-    ]
-    for option in reversed(options):
-        command = option(command)
-    return command
+# `sample_family` takes these as keywords.
+family_options = together(
+    *(click.option(name, type=int, metavar="N", help=text) for name, text in _NUMBERS.items()),
+    click.option(
+        "--against",
+        type=click.Choice(["digest", "value"], case_sensitive=False),
+        help="order: what the digest will be compared with.  [default: digest]",
+    ),
+    click.option("--security", type=int, metavar="BITS", help="Attack cost.  [default: 128]"),
+    click.option("--insecure", is_flag=True, help="Allow a weak or oversized digest."),
+)
 
 
 def given_options(**options: Any) -> dict[str, Any]:

@@ -68,11 +68,22 @@ block_size_option = click.option(
 )
 
 
-def text_options(command: Command) -> Command:
-    """`encoding` and `decimal_comma`: what one copy of a text needs and another may not."""
-    comma = click.option("--decimal-comma", is_flag=True, help="In a table, read 12,5 as 12.5.")
-    encoding = click.option("--encoding", help="The code page of text that is not Unicode.")
-    return encoding(comma(command))
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """One decorator that adds all these options, in this order."""
+
+    def add(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return add
+
+
+# What one copy of a text needs and another may not.
+text_options = together(
+    click.option("--encoding", help="The code page of text that is not Unicode."),
+    click.option("--decimal-comma", is_flag=True, help="In a table, read 12,5 as 12.5."),
+)
 
 
 def kind_option(purpose: str) -> "Callable[[Command], Command]":

@@ -16,8 +16,6 @@ if TYPE_CHECKING:
     from nearsum.formats.items import Items, Reading
     from nearsum.search._shares import Job
 
-Command = Callable[..., int]
-
 _METHODS = "auto scan partition sample poly-deterministic poly-las-vegas poly-monte-carlo"
 _KEYWORDS = ("metric", "method", "eps", "miss", "seed", "threads")
 
@@ -30,7 +28,7 @@ eps_option = click.option(
     "--eps", type=float, metavar="E", help="Accept distances within 1 + E times the best."
 )
 
-_SHARED: list[Callable[[Command], Command]] = [
+shared_options = options.together(
     click.option("--metric", type=_choice("hamming l1 l2"), default="hamming", show_default=True),
     click.option(
         "--method",
@@ -60,13 +58,7 @@ _SHARED: list[Callable[[Command], Command]] = [
     options.force_option,
     options.threads_option,
     options.json_option,
-]
-
-
-def shared_options(command: Command) -> Command:
-    for option in reversed(_SHARED):
-        command = option(command)
-    return command
+)
 
 
 def reading(given: dict[str, Any]) -> "Reading":

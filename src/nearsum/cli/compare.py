@@ -10,7 +10,10 @@ from nearsum.cli._terminal import DIFFERENT, FINE, report
 
 def _limit(text: str) -> float:
     """Only a distance between vectors may have a fraction, and the result says so if not."""
-    return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    limit = int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    if not limit >= 0:
+        raise ValueError(f"the limit must be at least 0, not {text}.")
+    return limit
 
 
 @click.command("compare")
@@ -53,6 +56,8 @@ def command(
 
     options.files_among(a, b)
     key, kind = options.load_key(key_path), reading["kind"]
+    if unit and kind not in (None, "bytes"):
+        raise click.UsageError(f"--unit does not go with --as {kind}.")
     with open_side(a, b, kind) as first, open_side(b, a, kind) as second:
         result = nearsum.compare(first, second, key=key, **reading)
     if within is None:

@@ -8,30 +8,54 @@ from nearsum.cli._families import family_options
 from nearsum.cli._hashers import SCHEMES, hasher
 from nearsum.cli._options import FILE, SIZE, STANDARD
 from nearsum.cli._terminal import NOUNS, counted, say, say_json
-from nearsum.cli._vectors import vector_options
+
+# The option with which each part of --help begins.
+_SECTIONS = {
+    "offset": "Reading the input",
+    "bound": "With --as vector",
+    "scheme": "Other hash families",
+}
 
 
-@click.command("hash")
+class _InSections(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        title = "Options"
+        for option in self.get_params(ctx):
+            title = _SECTIONS.get(str(option.name), title) if option in self.params else "Options"
+            if isinstance(option, click.Option) and (record := option.get_help_record(ctx)):
+                sections.setdefault(title, []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+@click.command("hash", cls=_InSections)
 @click.argument("paths", nargs=-1, required=True, type=FILE, metavar="PATH...")
 @click.option("-t", "--tolerance", type=int, help="Differences to resolve.  [default: 64]")
 @options.kind_option("How to read PATH.  [default: bytes, or tree for a folder]")
 @click.option("-o", "--output", type=FILE, help="Where the digest goes.  [default: PATH.nsum]")
-@click.option("--offset", type=SIZE, help="PATH is a shard that starts at this offset.")
-@options.columns_option
-@options.text_options
-@options.block_size_option
 @options.key_option
 @options.threads_option
 @options.cluster_option
 @options.force_option
 @options.json_option
+@click.option("--offset", type=SIZE, help="PATH is a shard that starts at this offset.")
+@options.columns_option
+@options.text_options
+@options.block_size_option
+@click.option(
+    "--bound", type=int, help="Steps from the least value to the largest.  [default: by their type]"
+)
+@click.option("--low", type=float, help="The least value.  [default: 0, or the type's]")
+@click.option("--high", type=float, help="The largest value; rounds values to a grid.")
+@click.option("--outputs", type=int, help="Numbers in the digest.  [default: about 512]")
 @click.option(
     "--scheme",
     type=click.Choice(SCHEMES, case_sensitive=False),
     help="The hash family; see `nearsum plan`.  [default: by --as]",
 )
 @family_options
-@vector_options
 def command(
     paths: tuple[str, ...],
     output: str | None,

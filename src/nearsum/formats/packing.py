@@ -29,6 +29,7 @@ class Content:
         rest = blocks(reader)
         self.name, self.head, self._stack = reader.name, next(rest, b""), stack
         self.blocks: Iterator[bytes] = chain([self.head], rest)
+        self.reporting = reader.reporting  # the progress of `blocks`
         on_disk = plain and isinstance(source, os.PathLike) and os.path.isfile(source)
         self.path = reader.name if on_disk else None
 

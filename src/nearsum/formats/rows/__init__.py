@@ -3,12 +3,14 @@
 docs/text.md specifies the bytes. Stored digests depend on them, so they never change.
 """
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import IO, Literal
 
+from nearsum.core import progress
 from nearsum.core.errors import InputError, file_errors
 from nearsum.core.sources import Source
 from nearsum.formats import packing, text
@@ -38,13 +40,19 @@ def open_rows(
     with packing.open_content(source) as content:
         found = format_of(content.head, content.name, encoding)
         if found == "parquet":
-            yield ParquetTable(content.file(), content.name, columns)
+            table = ParquetTable(content.file(), content.name, columns)
+            with table.reporting():
+                yield table
         elif found == "json":
-            read = partial(_read_again, content.file(), content.name, encoding)
-            yield JsonTable(read, content.name, columns)
+            file = content.file()
+            both_passes = 2 * file.seek(0, os.SEEK_END)
+            with progress.task(f"reading {content.name}", both_passes) as advance:
+                read = partial(_read_again, file, content.name, encoding, advance)
+                yield JsonTable(read, content.name, columns)
         else:
-            chunks = text.decode(content.blocks, content.name, encoding)
-            yield CsvTable(chunks, content.name, columns, decimal_comma)
+            with content.reporting("reading"):
+                chunks = text.decode(content.blocks, content.name, encoding)
+                yield CsvTable(chunks, content.name, columns, decimal_comma)
 
 
 def format_of(head: bytes, name: str, encoding: str | None) -> Format:
@@ -58,7 +66,14 @@ def format_of(head: bytes, name: str, encoding: str | None) -> Format:
     return "json" if re.match(r'\ufeff?\s*\{\s*["}]', start) else "csv"
 
 
-def _read_again(file: IO[bytes], name: str, encoding: str | None) -> Iterator[tuple[int, bytes]]:
+def _read_again(
+    file: IO[bytes], name: str, encoding: str | None, advance: progress.Advance
+) -> Iterator[tuple[int, bytes]]:
+    def blocks() -> Iterator[bytes]:
+        while block := file.read(packing.BLOCK):
+            advance(len(block))
+            yield block
+
     with file_errors("read", name):
         file.seek(0)
-        yield from text.decode(iter(partial(file.read, packing.BLOCK), b""), name, encoding)
+        yield from text.decode(blocks(), name, encoding)

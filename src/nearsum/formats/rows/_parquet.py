@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from nearsum.core import extras
+from nearsum.core import extras, progress
 from nearsum.core.errors import InputError, NearsumError
 from nearsum.formats.rows._encoding import Fields
 from nearsum.formats.rows._table import BATCH_FIELDS, Table, json_array, json_object, json_string
@@ -34,6 +34,13 @@ class ParquetTable(Table):
         super().__init__(name, header, wanted)
         self._refuse_unnamed()
         self._names = [header[position] for position in self._positions]
+        self._advance: progress.Advance = lambda amount: None
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show the progress of `batches`."""
+        with progress.task(f"reading {self.name}", self._file.metadata.num_rows) as self._advance:
+            yield
 
     @staticmethod
     def count_groups(file: IO[bytes], name: str) -> int:
@@ -48,6 +55,7 @@ class ParquetTable(Table):
                 step = max(min(fitting, BATCH_FIELDS // width, 4096), 1)
                 for batch in self._file.iter_batches(step, [group], self._names, use_threads=False):
                     seen += len(batch)
+                    self._advance(len(batch))
                     yield self._encode_typed(_fields([batch.column(name) for name in self._names]))
                 if seen != about.num_rows:
                     raise ValueError("rows are missing")

@@ -46,6 +46,11 @@ const Submodule submodule("exact", [](nb::module_ module) {
         nb::gil_scoped_release released;
         return shortest_recurrence(terms.data(), terms.size() / 2, longest);
     });
+    module.def("values_at", [](Buffer<const uint32_t> coefficients, Buffer<const uint32_t> points) {
+        nb::gil_scoped_release released;
+        return values_at(coefficients.data(), coefficients.size() / 2, points.data(),
+                         points.size() / 2);
+    });
 });
 
 }  // namespace

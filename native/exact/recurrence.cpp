@@ -67,4 +67,18 @@ std::optional<std::vector<uint32_t>> shortest_recurrence(const uint32_t* terms, 
     return flat;
 }
 
+std::vector<uint32_t> values_at(const uint32_t* coefficients, size_t count, const uint32_t* points,
+                                size_t point_count) {
+    std::vector<uint32_t> values(2 * point_count);
+    for (size_t k = count; k--;)  // Horner's rule, at all points in step
+        for (size_t at = 0; at < values.size(); at += 2) {
+            const Element next = Wide(Element{coefficients[2 * k], coefficients[2 * k + 1]})
+                                     .add_product({values[at], values[at + 1]},
+                                                  {points[at], points[at + 1]})
+                                     .reduced();
+            values[at] = next.low, values[at + 1] = next.high;
+        }
+    return values;
+}
+
 }  // namespace nearsum::exact

@@ -1,4 +1,4 @@
-// Berlekamp-Massey over F_q(theta). Twin: tests/schemes/exact/twin.py.
+// Berlekamp-Massey, and evaluation, over F_q(theta). Twin: tests/schemes/exact/twin.py.
 #pragma once
 
 #include <optional>
@@ -13,5 +13,9 @@ namespace nearsum::exact {
 // throughout, or nothing if L exceeds `longest`.
 std::optional<std::vector<uint32_t>> shortest_recurrence(const uint32_t* terms, size_t count,
                                                          size_t longest);
+
+// A polynomial's value at each point. Its coefficients come lowest first.
+std::vector<uint32_t> values_at(const uint32_t* coefficients, size_t count, const uint32_t* points,
+                                size_t point_count);
 
 }  // namespace nearsum::exact

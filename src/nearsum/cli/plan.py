@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from nearsum.cli import _options as options
-from nearsum.cli._terminal import report
+from nearsum.cli._terminal import counted, report
 
 if TYPE_CHECKING:
     from nearsum._safe.planning import Option, Plan
@@ -34,7 +34,8 @@ def command(as_json: bool, **job: Any) -> None:
 
 
 def _lines(plan: "Plan") -> Iterator[str]:
-    yield f"{plan.size:,} bytes, tolerance {plan.tolerance:,}, {plan.security}-bit security"
+    size = counted(plan.size, "byte")
+    yield f"{size}, tolerance {plan.tolerance:,}, {plan.security}-bit security"
     yield f"Recommended: {plan.recommended or 'none'}; {plan.reason}."
     yield ""
     yield f"{'scheme':<8}{'digest bytes':>14}{'compression':>16}{'over bound':>14}{'security':>10}"

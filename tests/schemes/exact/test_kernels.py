@@ -1,6 +1,7 @@
 """Every native kernel against the NumPy twin, bit for bit."""
 
 from array import array
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -14,6 +15,8 @@ from nearsum.schemes._exact.algebra import REGION, STRIPE, N, Q
 from tests import reference
 from tests.schemes.exact import twin
 from tests.support import noise
+
+PAIRS = st.lists(st.tuples(*[st.sampled_from([0, 0, 1, Q - 1]) | st.integers(0, Q - 1)] * 2))
 
 
 def absorb(kernel, data, offset, tolerance, aes_key=bytes(16), stream=None, vaes=True):
@@ -107,10 +110,23 @@ def test_threads_and_key_stream_source_do_not_change_the_digest(
     assert nearsum.digest(data, 1, offset=12345, threads=threads).to_bytes() == expected
 
 
-@given(st.lists(st.tuples(*[st.sampled_from([0, 0, 1, Q - 1]) | st.integers(0, Q - 1)] * 2)))
+@given(PAIRS)
 def test_recurrence_equals_the_twin(rows):
     for terms in (rows, rows * 3, [(Q - 1, Q - 1)] * 40 + rows):
         expected = twin.shortest_recurrence(np.array(terms, np.int64).reshape(-1, 2))
         flat, length = array("I", [part for term in terms for part in term]), len(expected) - 1
         assert native.shortest_recurrence(flat, length) == expected.ravel().tolist()
         assert not length or native.shortest_recurrence(flat, length - 1) is None
+
+
+@given(PAIRS, PAIRS)
+def test_values_equal_sums_of_powers(coefficients, points):
+    def value(x, y):
+        a, b, low, high = 1, 0, 0, 0  # a + b theta runs through the powers
+        for c, d in coefficients:
+            low, high = low + a * c + 5 * b * d, high + a * d + b * c
+            a, b = (a * x + 5 * b * y) % Q, (a * y + b * x) % Q
+        return low % Q, high % Q
+
+    flat = (array("I", chain(*pairs)) for pairs in (coefficients, points))
+    assert native.values_at(*flat) == [part for point in points for part in value(*point)]

@@ -4,19 +4,19 @@ A change of `step` marks at index i of a block adds w z^j to syndrome j, where z
 point and w = step psi^i. Elements of F_(Q^2) are pairs (low, high), meaning low + high theta.
 """
 
+from array import array
 from collections.abc import Iterator, Sequence
 from itertools import count
 
 import numpy as np
 from flint import nmod_poly
-from numpy.typing import NDArray
 
+from nearsum._native import exact as native
 from nearsum.core.keys import Key
 from nearsum.schemes._exact import algebra, matrix
 from nearsum.schemes._exact.algebra import GENERATOR, LANES, STRIPE, N, Q
 
 Step = tuple[int, int]  # an offset, and the difference of the two marks there
-Vector = NDArray[np.int64]
 
 _PSI_POWERS = np.array(algebra.psi_powers(), np.int64)
 _REVERSED = np.array([int(f"{slot:010b}"[::-1], 2) for slot in range(N)])
@@ -43,7 +43,7 @@ def steps(syndromes: Sequence[int], recurrence: Sequence[int], end: int) -> list
     if len(found) != degree:
         return None
 
-    points = np.array(list(found.values()), np.int64).reshape(-1, 2).T
+    points = array("I", [part for point in found.values() for part in point])
     tops = _evaluate(w_low, w_high, points)
     bottoms = _evaluate(p_low.derivative(), p_high.derivative(), points)
     result = []
@@ -82,13 +82,11 @@ def _descending(pairs: Sequence[int]) -> tuple[nmod_poly, nmod_poly]:
     return nmod_poly(list(pairs[-2::-2]), Q), nmod_poly(list(pairs[::-2]), Q)
 
 
-def _evaluate(low: nmod_poly, high: nmod_poly, points: Vector) -> list[tuple[int, int]]:
-    x, y = points
-    scaled_y = GENERATOR * y % Q
-    a, b = np.zeros_like(points)
-    for k in range(max(low.degree(), high.degree()), -1, -1):
-        a, b = (a * x + b * scaled_y + int(low[k])) % Q, (a * y + b * x + int(high[k])) % Q
-    return list(zip(a.tolist(), b.tolist(), strict=True))
+def _evaluate(low: nmod_poly, high: nmod_poly, points: "array[int]") -> list[tuple[int, int]]:
+    count = max(low.length(), high.length())
+    coefficients = array("I", [int(part[k]) for k in range(count) for part in (low, high)])
+    values = native.values_at(coefficients, points)
+    return list(zip(values[::2], values[1::2], strict=True))
 
 
 def _roots(norm: nmod_poly) -> Iterator[tuple[int, int]]:

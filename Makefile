@@ -35,7 +35,9 @@ $(VENV)/.built: pyproject.toml CMakeLists.txt $(shell find native -type f) | $(B
 	@touch $@
 
 # An extra's packages are named directly, because `pip install .[extra]` would compile again.
+# An old pip spends minutes looking for a boto3 that suits both s3fs and moto.
 $(VENV)/.extra-%: $(VENV)/.built
 	$(BIN)/python .ci/requirements.py $* > $@.txt
+	$(BIN)/pip install --quiet "pip>=26"
 	$(BIN)/pip install --quiet --no-compile --requirement $@.txt
 	@touch $@

@@ -14,6 +14,7 @@ def test_the_committed_vectors_are_what_the_reference_gives():
         assert (HERE / path).read_bytes() == stored, path
 
 
+@pytest.mark.long
 def test_each_kernel_reproduces_each_vector_and_compares_with_it(kernel):
     for case in generate.CASES:
         offset, length, tolerance, key_name = case

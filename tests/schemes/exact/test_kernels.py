@@ -99,6 +99,7 @@ def several_pieces():
     return data, twin.digest(data, 1, 12345)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("threads", [1, 2, 5])
 def test_threads_and_key_stream_source_do_not_change_the_digest(
     kernel, threads, several_pieces, monkeypatch

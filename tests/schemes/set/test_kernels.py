@@ -89,6 +89,7 @@ def test_locators_of_extreme_and_repeated_ids(kernel, ids, repeats, size):
     assert native_locator(kernel, ids, size) == reference_locator(ids, size)
 
 
+@pytest.mark.long
 def test_the_largest_locator(kernel):
     ids = drawn(20_000)
     assert native_locator(kernel, ids, 8194) == reference_locator(ids, 8194)

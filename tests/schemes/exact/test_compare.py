@@ -1,7 +1,10 @@
 """Comparisons against brute force."""
 
+import os
 import random
 from itertools import combinations, product
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 from hypothesis import given
@@ -86,8 +89,15 @@ def test_the_largest_tolerance():
         nearsum.digest(data, most + 1)
 
 
-def test_a_real_file_past_4_gib(tmp_path):
-    path, size = tmp_path / "sparse", 2**32 + 100_000
+@pytest.fixture
+def path(tmp_path):
+    """On tmpfs if there is one, where reading a hole does not fill the page cache."""
+    with TemporaryDirectory(dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else tmp_path) as name:
+        yield Path(name, "sparse")
+
+
+def test_a_real_file_past_4_gib(path):
+    size = 2**32 + 100_000
     with path.open("wb") as file:
         file.truncate(size)
     before = nearsum.digest(path, 3)

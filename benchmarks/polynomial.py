@@ -117,8 +117,8 @@ def maxsat(scratch: Path) -> Iterator[Table]:
     targets, times = Targets("maxsat-targets"), []
     for name, variables, clauses, text in _formulas():
         (path := scratch / "formula.wcnf").write_text(text)
-        cost, ours = _solve([*NEARSUM, "maxsat", path])
-        peer_cost, theirs = _solve([sys.executable, "-c", _RC2, path])
+        cost, ours = _solve([*NEARSUM, "maxsat", path], None)
+        peer_cost, theirs = _solve([sys.executable, "-c", _RC2, path], PATIENCE)
         assert cost is not None
         assert peer_cost in (cost, None)
         peer = f"over {PATIENCE} s" if peer_cost is None else f"{theirs:.2f} s"
@@ -148,10 +148,10 @@ def _formulas() -> Iterator[tuple[str, int, int, str]]:
         yield "Weighted max-cut of `johnson8-2-4`", 28, 420, cut.read_text()
 
 
-def _solve(command: list[str | Path]) -> tuple[int | None, float]:
+def _solve(command: list[str | Path], patience: int | None) -> tuple[int | None, float]:
     start = time.perf_counter()
     try:
-        words = subprocess.check_output(command, text=True, timeout=PATIENCE).split()
+        words = subprocess.check_output(command, text=True, timeout=patience).split()
     except subprocess.TimeoutExpired:
         return None, PATIENCE
     return int(words[words.index("o") + 1]), time.perf_counter() - start

@@ -1,6 +1,7 @@
 """What only a real process shows: pipes, signals, a full disk, a terminal, start-up."""
 
 import os
+import pkgutil
 import pty
 import resource
 import signal
@@ -8,10 +9,12 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from importlib import import_module
 
 import pytest
 
 import nearsum
+import nearsum.cli
 from tests.support import assert_error, flipped, noise
 
 DATA = noise(3_000_000)
@@ -124,3 +127,11 @@ def test_the_shell_completes_commands_and_choices(process):
 
     assert completed("nearsum comp").split() == [b"plain,compare"]
     assert completed("nearsum hash --as li").split() == [b"plain,lines"]
+
+
+def test_help_lists_every_command_with_its_own_first_line(cli):
+    listing = " ".join(cli("--help").stdout.split())
+    names = [module.name for module in pkgutil.iter_modules(nearsum.cli.__path__)]
+    for name in (name for name in names if not name.startswith("_")):
+        summary = import_module(f"nearsum.cli.{name}").command.help.splitlines()[0]
+        assert f" {name} {summary}" in listing

@@ -3,7 +3,6 @@
 import marshal
 import os
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -103,6 +102,8 @@ class _Side:
             return
         batches = opened.batches
         if reading.kind in ("tree", "blocks") or not _can_be_read_again(source):
+            import tempfile
+
             stack.enter_context(file_errors("write", "a temporary file"))
             self._spool = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
             batches = _recorded(batches, self._spool)

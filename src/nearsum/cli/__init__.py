@@ -13,11 +13,24 @@ from nearsum import NearsumError, __version__
 from nearsum.cli._progress import progress_bars
 from nearsum.cli._terminal import ERROR, complain
 
-# In the order of --help. A command imports what is slow when it runs, not when it is listed.
-_COMMANDS = (
-    *("demo", "hash", "compare", "repair", "merge", "lookup", "resolve", "info", "keygen"),
-    *("search", "groups", "pair", "maxsat", "plan", "audit"),
-)
+# Each command's first line of help, so that --help need not import them all.
+_COMMANDS = {
+    "demo": "Digest a real file, damage a copy, locate the damage, repair it.",
+    "hash": "Write the digest of each PATH.",
+    "compare": "Say how A and B differ.",
+    "repair": "Rebuild an original from its digest and a damaged copy.",
+    "merge": "Add up the digests of shards.",
+    "lookup": "List the stored digests that are near a query.",
+    "resolve": "Show the lines, rows, paths or blocks that ids stand for.",
+    "info": "Show a digest's parameters and security level.",
+    "keygen": "Make a key of your own.",
+    "search": "Find each query's matches in DB.",
+    "groups": "Group near duplicates.",
+    "pair": "Find the closest pair, or the farthest.",
+    "maxsat": "Satisfy the most clauses of a small formula.",
+    "plan": "Show what each scheme would cost and promise, and recommend one.",
+    "audit": "Attack ordinary sketches and nearsum's schemes.",
+}
 _COMPLETION = "_NEARSUM_COMPLETE"
 
 
@@ -27,6 +40,10 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return import_module(f"nearsum.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,10 +1,12 @@
 """The seekable key stream: AES-128 in counter mode, from a counter of zero."""
 
 from collections.abc import Iterable
-
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from typing import TYPE_CHECKING
 
 from nearsum.core.keys import Key
+
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.ciphers import CipherContext
 
 _BLOCK = 16
 _ZEROS = memoryview(bytes(1 << 16))
@@ -19,8 +21,7 @@ class KeyStream:
     def fill(self, out: memoryview, start: int = 0) -> None:
         """Overwrite the bytes of `out` with the stream from byte `start` on."""
         block, skip = divmod(start, _BLOCK)
-        mode = modes.CTR(block.to_bytes(_BLOCK, "big"))
-        stream = Cipher(algorithms.AES(self.aes_key), mode).encryptor()
+        stream = self._encryptor(block)
         stream.update(_ZEROS[:skip])
         for at in range(0, len(out), len(_ZEROS)):
             part = out[at : at + len(_ZEROS)]
@@ -36,6 +37,13 @@ class KeyStream:
         """The signed little-endian 32-bit words at scattered `indices`."""
         indices = list(indices)
         counters = b"".join([(index >> 2).to_bytes(_BLOCK, "big") for index in indices])
-        blocks = Cipher(algorithms.AES(self.aes_key), modes.ECB()).encryptor().update(counters)
+        blocks = self._encryptor(None).update(counters)
         starts = [_BLOCK * n + 4 * (index & 3) for n, index in enumerate(indices)]
         return [int.from_bytes(blocks[at : at + 4], "little", signed=True) for at in starts]
+
+    def _encryptor(self, counter: int | None) -> "CipherContext":
+        """Counter mode from `counter` on, or the bare cipher. The import is slow, so it waits."""
+        from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+
+        mode = modes.ECB() if counter is None else modes.CTR(counter.to_bytes(_BLOCK, "big"))
+        return Cipher(algorithms.AES(self.aes_key), mode).encryptor()

@@ -13,7 +13,7 @@ DEFAULT_SIZE = 1 << 18
 
 _HEAD = struct.Struct("<QI")
 _PIECE_BYTES = 1 << 20  # read at a time, so that it is hashed from the cache
-_TASK_BYTES = 1 << 23
+_TASK_BYTES = 1 << 24
 _TASK_BLOCKS = 4096
 
 

@@ -7,6 +7,8 @@
 
 #include <string_view>
 
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "kernels read stored bytes as words");
+
 #define NEARSUM_INLINE inline __attribute__((always_inline))
 
 // The version of `function` for `kernel`: function_portable, function_avx2 or function_avx512.

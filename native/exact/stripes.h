@@ -85,8 +85,6 @@ NEARSUM_INLINE void two_layers(int32_t* x, size_t node, Source source) {
     }
 }
 
-static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the key stream is read as words");
-
 constexpr size_t kKeyBatch = 4 * kLanes;  // words that a key source delivers at a time
 
 // Key words from the caller's buffer.

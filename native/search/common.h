@@ -16,8 +16,6 @@
 
 #include "search/search.h"
 
-static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "masks and rows are read as words");
-
 // Inlined into its caller, such a function would spill its registers or theirs.
 #define NEARSUM_APART __attribute__((noinline))
 

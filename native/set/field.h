@@ -126,8 +126,6 @@ NEARSUM_INLINE Element convolve(const Element* a, const Element* b, size_t count
 
 NEARSUM_INLINE Element operator*(const Element& a, const Element& b) { return convolve(&a, &b, 1); }
 
-static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored numbers are read as limbs");
-
 // The plain number, not in Montgomery form.
 NEARSUM_INLINE Element read_number(const uint8_t* bytes) {
     Element x;
